@@ -1,0 +1,46 @@
+// Turns tables of options into oclif flags, and parsed flags back into values.
+import type { Interfaces } from '@oclif/core';
+import { string as stringArg } from '@oclif/core/args';
+import { boolean, string } from '@oclif/core/flags';
+import { checkOption, flagName, type Option, type OptionTable, type ValuesOf } from '../base/options.ts';
+import { parseNumber } from '../base/text.ts';
+
+/** A positional argument. oclif would otherwise take a missing one from standard input. */
+export function argument(description: string): Interfaces.Arg<string> {
+  return stringArg({ description, required: true, ignoreStdin: true });
+}
+
+/** `group` is the heading that the flags stand under in help. */
+export function flagsOf(table: OptionTable, group?: string): Interfaces.FlagInput<Record<never, never>> {
+  const flags = Object.entries(table).map(([name, { kind, help, placeholder, default: fallback }]) => {
+    if (kind === 'switch') return [flagName(name), boolean({ description: help, helpGroup: group })];
+    const description = fallback === undefined ? help : `${help} (default ${fallback})`;
+    return [flagName(name), string({ description, helpValue: placeholder, helpGroup: group })];
+  });
+  return Object.fromEntries(flags);
+}
+
+/** The checked value of one flag's text. */
+export function flagValue(name: string, declared: Option, text: string | boolean): unknown {
+  const value = typeof text === 'string' ? fromText(declared, text) : text;
+  checkOption(`--${flagName(name)}`, declared, value);
+  return value;
+}
+
+/** Text that is no number stays text, for the schema to refuse. */
+function fromText({ kind }: Option, text: string): unknown {
+  const items = text === '' ? [] : text.split(',').map((item) => item.trim());
+  if (kind === 'number') return parseNumber(text) ?? text;
+  if (kind === 'numbers') return items.map((item) => parseNumber(item) ?? item);
+  return kind === 'texts' ? items : text;
+}
+
+/** The checked values of the table's options that were given as flags. */
+export function valuesFrom<Table extends OptionTable>(table: Table, flags: object): Partial<ValuesOf<Table>> {
+  const given = new Map<string, string | boolean | undefined>(Object.entries(flags));
+  const values = Object.entries(table).flatMap(([name, declared]) => {
+    const text = given.get(flagName(name));
+    return text === undefined ? [] : [[name, flagValue(name, declared, text)]];
+  });
+  return Object.fromEntries(values);
+}

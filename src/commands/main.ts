@@ -1,0 +1,61 @@
+// The command line. oclif parses the flags and lays out the help; dispatch is done here, so that a command loads no
+// other command's code and none of oclif's plugin machinery.
+import { codeOf, SchedsimError } from '../base/errors.ts';
+import { VERSION } from '../base/package.ts';
+import { listed, printable, quoted } from '../base/text.ts';
+import type { Command } from './command.ts';
+
+const COMMANDS: Record<string, { summary: string; load(): Promise<{ default: Command }> }> = {};
+
+export async function main(argv: string[]): Promise<void> {
+  // A reader that has seen enough, as `head` has, is no error.
+  for (const stream of [process.stdout, process.stderr]) {
+    stream.on('error', (error) => {
+      if (codeOf(error) !== 'EPIPE') throw error;
+    });
+  }
+  try {
+    await dispatch(argv);
+  } catch (error) {
+    if (error instanceof Error && codeOf(error.cause) === 'EPIPE') return;
+    if (!(error instanceof SchedsimError)) throw error;
+    process.stderr.write(`error: ${error.message.split('\n').map(printable).join('\n')}\n`);
+    process.exitCode = 1;
+  }
+}
+
+async function dispatch(given: string[]): Promise<void> {
+  const argv = given[0] === 'help' ? [...given.slice(1), '--help'] : given;
+  const wantsHelp = argv.includes('--help') || argv.includes('-h');
+  const names = Object.keys(COMMANDS);
+  const name = names.find((candidate) => candidate.split(' ').every((word, at) => word === argv[at]));
+  if (argv[0] === '--version') {
+    process.stdout.write(`schedsim ${VERSION}\n`);
+  } else if (name === undefined) {
+    const topic = names.filter((candidate) => candidate.startsWith(`${argv[0]} `));
+    const choices = topic.length > 0 ? topic : names;
+    const words = argv.filter((word) => word !== '--help' && word !== '-h');
+    if (words.length > (topic.length > 0 ? 1 : 0)) {
+      const asked = words.slice(0, topic.length > 0 ? 2 : 1).join(' ');
+      throw new SchedsimError(`there is no command ${quoted(asked)}; choose from ${listed(choices, 'and')}`);
+    }
+    const { overview } = await import('./help.ts');
+    process.stdout.write(overview(choices.map((choice) => [choice, COMMANDS[choice].summary])));
+  } else {
+    const { default: command } = await COMMANDS[name].load();
+    if (wantsHelp) {
+      const { helpFor } = await import('./help.ts');
+      process.stdout.write(await helpFor(name, COMMANDS[name].summary, command));
+    } else {
+      await command.execute(argv.slice(name.split(' ').length)).catch((error) => rethrowUsage(name, error));
+    }
+  }
+}
+
+/** oclif's own errors are faults of usage. */
+function rethrowUsage(name: string, error: unknown): never {
+  if (!(error instanceof Error && 'oclif' in error)) throw error;
+  // biome-ignore lint/suspicious/noControlCharactersInRegex: removes oclif's colours
+  const message = error.message.replace(/\u001b\[[\d;]*m/g, '').replace(/\nSee more help.*/, '');
+  throw new SchedsimError(`${message}\nSee schedsim ${name} --help`);
+}

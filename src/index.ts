@@ -1,0 +1,3 @@
+// The library. Whatever is exported here keeps working in every later release.
+export { SchedsimError } from './base/errors.ts';
+export type { Trace } from './workload/trace.ts';

@@ -1,0 +1,26 @@
+/** Why a record was skipped or altered. The keys appear in `--json`; the words complete "12 jobs: …". */
+export const REASONS = {
+  negativeSubmit: 'no submit time',
+  negativeRun: 'no run time',
+  cancelledBeforeRun: 'cancelled before running',
+  noWidth: 'no processor count',
+  tooWide: 'wider than the machine',
+
+  zeroRun: 'run time of 0 made 1s',
+  noEstimate: 'no estimate, so the run time stands in',
+  killedAtEstimate: 'killed at the estimate',
+  outOfOrder: 'submitted out of order, so sorted',
+} as const;
+
+export type Reason = keyof typeof REASONS;
+
+/** Counts by reason. A reason that never applied is absent. */
+export type Tally = Partial<Record<Reason, number>>;
+
+export function tallyUp(tally: Tally, reason: Reason, count = 1): void {
+  if (count > 0) tally[reason] = (tally[reason] ?? 0) + count;
+}
+
+export function totalOf(tally: Tally): number {
+  return Object.values(tally).reduce((sum, count) => sum + count, 0);
+}

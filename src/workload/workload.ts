@@ -1,0 +1,56 @@
+import type { Tally } from './reasons.ts';
+import { labelAt, type Trace } from './trace.ts';
+
+/** The jobs of one replay, as columns in replay order. A job's index is its place in them. */
+export interface Workload {
+  readonly trace: Trace;
+  readonly count: number;
+  readonly processors: number;
+  /** Each job's place in the trace's records. Jobs that a scenario added have none. */
+  readonly record: Int32Array;
+  readonly submit: Float64Array;
+  /** Positive, and never more than the estimate. */
+  readonly run: Float64Array;
+  readonly estimate: Float64Array;
+  readonly procs: Int32Array;
+  /** 1 for low priority; absent when every job's is high. */
+  readonly lowPriority: Uint8Array | undefined;
+  /** NaN for a job that asks for no reservation; absent when none does. */
+  readonly requestedStart: Float64Array | undefined;
+  /** The jobs that a scenario submitted. They follow the log's own in every column but `record`. */
+  readonly added: readonly { readonly id: string; readonly user: string | undefined }[];
+  /** How many jobs at the front are replayed but not measured. */
+  readonly warmUp: number;
+  /** These three include the reader's. */
+  readonly skipped: Tally;
+  readonly altered: Tally;
+  readonly warnings: readonly string[];
+}
+
+export function idOf({ trace, record, added }: Workload, job: number): string {
+  return job < record.length ? String(trace.records.id[record[job]]) : added[job - record.length].id;
+}
+
+export function userOf({ trace, record, added }: Workload, job: number): string | undefined {
+  return job < record.length ? labelAt(trace.records.user, record[job]) : added[job - record.length].user;
+}
+
+/** The number of bounds that an estimate exceeds. */
+export function classOfEstimate(estimate: number, bounds: readonly number[]): number {
+  let exceeded = 0;
+  while (exceeded < bounds.length && estimate > bounds[exceeded]) exceeded++;
+  return exceeded;
+}
+
+/** The work submitted, over what the machine can do between the first submit and the last; null if no time passes. */
+export function offeredLoad({ count, submit, run, procs, processors }: Workload): number | null {
+  let work = 0;
+  let first = Infinity;
+  let last = -Infinity;
+  for (let job = 0; job < count; job++) {
+    work += procs[job] * run[job];
+    if (submit[job] < first) first = submit[job];
+    if (submit[job] > last) last = submit[job];
+  }
+  return last > first ? work / (processors * (last - first)) : null;
+}

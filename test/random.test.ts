@@ -1,0 +1,21 @@
+import { expect, test } from 'vitest';
+import { RandomStream, STREAMS } from '../src/kernel/random.ts';
+
+test('the generator reaches its known value after 10,000 steps', () => {
+  const stream = new RandomStream(1);
+  for (let step = 1; step < 10_000; step++) stream.step();
+  expect(stream.step()).toBe(399_268_537);
+});
+
+test.each([
+  [79_302, [761, 3908, 19_897]],
+  [28_487, [273, 1421, 7178]],
+  [37_910, [374, 1873, 9543]],
+  [67_665, [652, 3349, 16_968]],
+])("the reservation stream gives the study's counts for %i jobs", (jobs, counts) => {
+  const drawn = [0.01, 0.05, 0.25].map((share) => {
+    const stream = new RandomStream(123_456_789, STREAMS.reservation);
+    return Array.from({ length: jobs }, () => stream.succeeds(share)).filter(Boolean).length;
+  });
+  expect(drawn).toEqual(counts);
+});
