@@ -1,9 +1,9 @@
 // From a log's records to the jobs of a replay. docs/rules.md states these rules in the same order.
 import { SchedsimError } from '../base/errors.ts';
-import { counted, grouped } from '../base/text.ts';
+import { grouped } from '../base/text.ts';
 import { RandomStream, STREAMS } from '../kernel/random.ts';
 import type { WorkloadSettings } from './options.ts';
-import { REASONS, type Reason, type Tally, tallyUp } from './reasons.ts';
+import { describeTally, type Reason, type Tally, tallyUp } from './reasons.ts';
 import type { Records, Trace } from './trace.ts';
 import type { Workload } from './workload.ts';
 
@@ -62,11 +62,8 @@ function usableRecords({ records, count }: Trace, processors: number, skipped: T
 }
 
 function nothingToReplay(trace: Trace, skipped: Tally): SchedsimError {
-  const causes = Object.entries(skipped).map(
-    ([reason, jobs]) => `${counted(jobs, 'job')}: ${REASONS[reason as Reason]}`,
-  );
   const remedy = skipped.tooWide ? '. Give a larger machine with --processors' : '';
-  return new SchedsimError(`${trace.name}: every job was skipped (${causes.join('; ')})${remedy}`);
+  return new SchedsimError(`${trace.name}: every job was skipped (${describeTally(skipped)})${remedy}`);
 }
 
 /** A record counts as out of order when it was submitted before the one above it. */

@@ -1,11 +1,16 @@
+import { counted } from '../base/text.ts';
+
 /** Why a record was skipped or altered. The keys appear in `--json`; the words complete "12 jobs: …". */
 export const REASONS = {
+  damaged: 'damaged line',
+  partOfJob: 'part of a job that is counted on another line',
   negativeSubmit: 'no submit time',
   negativeRun: 'no run time',
   cancelledBeforeRun: 'cancelled before running',
   noWidth: 'no processor count',
   tooWide: 'wider than the machine',
 
+  partsJoined: 'joined from several lines',
   zeroRun: 'run time of 0 made 1s',
   noEstimate: 'no estimate, so the run time stands in',
   killedAtEstimate: 'killed at the estimate',
@@ -23,4 +28,10 @@ export function tallyUp(tally: Tally, reason: Reason, count = 1): void {
 
 export function totalOf(tally: Tally): number {
   return Object.values(tally).reduce((sum, count) => sum + count, 0);
+}
+
+/** "3 jobs: no run time; 1 job: wider than the machine". */
+export function describeTally(tally: Tally): string {
+  const parts = Object.entries(tally).map(([reason, jobs]) => `${counted(jobs, 'job')}: ${REASONS[reason as Reason]}`);
+  return parts.join('; ');
 }

@@ -59,3 +59,12 @@ export interface Trace {
 export function labelAt({ codes, names }: Labels, record: number): string | undefined {
   return codes[record] < 0 ? undefined : names[codes[record]];
 }
+
+/** What follows "Key:" on the first header line that has it, in any letter case. */
+export function headerValue(header: readonly string[], key: string): string | undefined {
+  const start = new RegExp(`^[;\\s]*${key}\\s*[:=]`, 'i');
+  return header
+    .find((line) => start.test(line))
+    ?.replace(start, '')
+    .trim();
+}

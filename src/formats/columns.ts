@@ -1,0 +1,169 @@
+// A trace's records while they are being read.
+import { grouped } from '../base/text.ts';
+import type { Labels, Records } from '../workload/trace.ts';
+import { MAX_JOBS, MAX_NAMES } from './limits.ts';
+
+type Column = Float64Array | Int32Array | Uint8Array;
+type Refuse = (cause: string) => Error;
+
+const FIRST_CAPACITY = 1024;
+/** Pages that are never written cost nothing, so growing by a large factor leaves the least garbage. */
+const GROWTH = 4;
+const SMALL_NUMBERS = 4096;
+
+function resized<Kind extends Column>(column: Kind, capacity: number): Kind {
+  const Same = column.constructor as new (buffer: SharedArrayBuffer) => Kind;
+  const larger = new Same(new SharedArrayBuffer(capacity * column.BYTES_PER_ELEMENT));
+  larger.set(column);
+  return larger;
+}
+
+/** A copy of a slice of a string, which would otherwise keep the whole of that string alive. */
+function detached(text: string): string {
+  return text.length < 13 ? text : Buffer.from(text).toString();
+}
+
+/** Numbers names in the order in which they first appear. */
+export class LabelCodes {
+  readonly names: string[] = [];
+  private readonly byName = new Map<string, number>();
+  private readonly bySmallNumber = new Int32Array(SMALL_NUMBERS).fill(-1);
+  private readonly refuse: Refuse;
+
+  constructor(refuse: Refuse) {
+    this.refuse = refuse;
+  }
+
+  ofName(name: string | undefined): number {
+    if (name === undefined || name === '') return -1;
+    const known = this.byName.get(name);
+    if (known !== undefined) return known;
+    if (this.names.length === MAX_NAMES) throw this.refuse(`it has more than ${grouped(MAX_NAMES)} different names`);
+    const kept = detached(name);
+    this.byName.set(kept, this.names.length);
+    return this.names.push(kept) - 1;
+  }
+
+  ofNumber(value: number): number {
+    if (value < 0) return -1;
+    const small = value & (SMALL_NUMBERS - 1);
+    if (small !== value) return this.ofName(String(value));
+    if (this.bySmallNumber[small] < 0) this.bySmallNumber[small] = this.ofName(String(value));
+    return this.bySmallNumber[small];
+  }
+}
+
+const REQUIRED = ['id', 'submit', 'wait', 'run', 'estimate', 'procs', 'status'] as const;
+const LABELLED = ['user', 'group', 'queue', 'partition'] as const;
+const OPTIONAL = ['precedingJob', 'thinkTime', 'lowPriority', 'requestedStart'] as const;
+
+export class Columns {
+  count = 0;
+  id = new Float64Array(0);
+  submit = new Float64Array(0);
+  wait = new Float64Array(0);
+  run = new Float64Array(0);
+  estimate = new Float64Array(0);
+  procs = new Int32Array(0);
+  status = new Int32Array(0);
+  user = new Int32Array(0);
+  group = new Int32Array(0);
+  queue = new Int32Array(0);
+  partition = new Int32Array(0);
+  precedingJob: Float64Array | undefined;
+  thinkTime: Float64Array | undefined;
+  lowPriority: Uint8Array | undefined;
+  requestedStart: Float64Array | undefined;
+  readonly labels: Readonly<Record<(typeof LABELLED)[number], LabelCodes>>;
+  /** The ids that are not plain numbers, at their records' places. */
+  private textIds: (string | undefined)[] = [];
+  private readonly refuse: Refuse;
+
+  constructor(refuse: Refuse) {
+    this.refuse = refuse;
+    const [user, group, queue, partition] = LABELLED.map(() => new LabelCodes(refuse));
+    this.labels = { user, group, queue, partition };
+  }
+
+  /** Makes room for one more record, and gives its place. */
+  append(): number {
+    if (this.count === this.id.length) this.grow();
+    return this.count++;
+  }
+
+  setId(at: number, id: string): void {
+    if (/^(0|[1-9]\d{0,14})$/.test(id)) {
+      this.id[at] = Number(id);
+    } else {
+      while (this.textIds.length < at) this.textIds.push(undefined);
+      this.textIds[at] = detached(id);
+    }
+  }
+
+  idAt(at: number): string | number {
+    return this.textIds[at] ?? this.id[at];
+  }
+
+  setPrecedingJob(at: number, job: number, thinkTime: number): void {
+    // Until `finish`, job 0 stands for none.
+    this.precedingJob ??= resized(new Float64Array(0), this.id.length);
+    this.thinkTime ??= resized(new Float64Array(0), this.id.length);
+    this.precedingJob[at] = job;
+    this.thinkTime[at] = thinkTime;
+  }
+
+  setLowPriority(at: number, low: boolean): void {
+    this.lowPriority ??= resized(new Uint8Array(0), this.id.length);
+    this.lowPriority[at] = low ? 1 : 0;
+  }
+
+  /** Once one record has been given a requested start, every later one must be, if only NaN. */
+  setRequestedStart(at: number, time: number): void {
+    this.requestedStart ??= resized(new Float64Array(0), this.id.length).fill(NaN, 0, at);
+    this.requestedStart[at] = time;
+  }
+
+  /** Drops the other records. */
+  keepOnly(kept: (at: number) => boolean): void {
+    const places = new Int32Array(this.count).map((_, at) => at).filter(kept);
+    for (const name of [...REQUIRED, ...LABELLED, ...OPTIONAL]) {
+      const column = this[name];
+      if (column) for (let at = 0; at < places.length; at++) column[at] = column[places[at]];
+    }
+    if (this.textIds.length > 0) this.textIds = Array.from(places, (at) => this.textIds[at]);
+    this.count = places.length;
+  }
+
+  finish(): Records {
+    const { count, textIds } = this;
+    const [id, submit, wait, run, estimate] = [this.id, this.submit, this.wait, this.run, this.estimate].map((column) =>
+      column.subarray(0, count),
+    );
+    const [user, group, queue, partition] = LABELLED.map(
+      (name): Labels => ({ codes: this[name].subarray(0, count), names: this.labels[name].names }),
+    );
+    if (this.precedingJob && this.thinkTime) {
+      for (let at = 0; at < count; at++)
+        if (this.precedingJob[at] === 0) this.precedingJob[at] = this.thinkTime[at] = -1;
+    }
+    const present = OPTIONAL.flatMap((name) => (this[name] ? [[name, this[name].subarray(0, count)]] : []));
+    return {
+      id: textIds.length === 0 ? id : Array.from(id, (number, at) => textIds[at] ?? String(number)),
+      ...{ submit, wait, run, estimate, user, group, queue, partition },
+      procs: this.procs.subarray(0, count),
+      status: this.status.subarray(0, count),
+      ...Object.fromEntries(present),
+    };
+  }
+
+  private grow(): void {
+    if (this.count === MAX_JOBS) {
+      throw this.refuse(`it has more than the limit of ${grouped(MAX_JOBS)} jobs. Split it into periods`);
+    }
+    const capacity = Math.min(Math.max(FIRST_CAPACITY, this.count * GROWTH), MAX_JOBS);
+    for (const name of [...REQUIRED, ...LABELLED, ...OPTIONAL]) {
+      const column = this[name];
+      if (column) Object.assign(this, { [name]: resized(column, capacity) });
+    }
+  }
+}

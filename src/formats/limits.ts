@@ -1,0 +1,17 @@
+// What a log may hold. docs/inputs.md states these.
+export const MAX_JOBS = 50_000_000;
+/** Of the text, after unzipping. */
+export const MAX_BYTES = 64 * 2 ** 30;
+export const MAX_LINE_BYTES = 2 ** 20;
+/** Real logs shrink 5 to 50 times when gzipped. */
+export const MAX_EXPANSION = 200;
+/** A small file may expand as much as it likes. */
+export const EXPANSION_ALLOWANCE = 32 * 2 ** 20;
+/** Distinct names in one column; a Map holds little more. */
+export const MAX_NAMES = 16_000_000;
+export const MAX_JSON_DEPTH = 64;
+
+export const MAX_WIDTH = 1e9;
+export const MAX_SECONDS = 1e12;
+/** A run that is shorter still would vanish when added to its start. */
+export const MIN_SECONDS = 1e-6;

@@ -1,0 +1,117 @@
+// What every reader is given, and fills in.
+import { SchedsimError } from '../base/errors.ts';
+import { counted, quoted } from '../base/text.ts';
+import { type Reason, type Tally, tallyUp } from '../workload/reasons.ts';
+import type { Chunks } from './bytes.ts';
+import { Columns } from './columns.ts';
+import type { ReadSettings } from './options.ts';
+
+/** What a format's module exports as `read`. `sample` holds the first lines of `text`. */
+export type Reader = (text: Chunks, log: Log, sample: readonly string[]) => Promise<void>;
+
+/** A job as a reader found it. Times are seconds, and -1 or nothing is unknown. */
+export interface LoggedJob {
+  readonly id: string;
+  readonly submit: number;
+  readonly run: number;
+  readonly procs: number;
+  readonly wait?: number;
+  readonly estimate?: number;
+  readonly status?: number;
+  readonly user?: string;
+  readonly group?: string;
+  readonly queue?: string;
+  readonly partition?: string;
+}
+
+/** A fault in one record, which `--skip-bad-lines` passes over. */
+export class Damage extends Error {}
+
+/** `expected` completes "… must be". */
+export function badValue(field: string, value: unknown, expected: string): Damage {
+  const found = value === '' ? 'is empty' : value === undefined ? 'is missing' : `is ${quoted(value)}`;
+  return new Damage(`${field} ${found}, but must be ${expected}`);
+}
+
+const MAX_HEADER_LENGTH = 2 ** 20;
+
+export class Log {
+  /** How many lines have been read. */
+  line = 0;
+  processors: number | undefined;
+  readonly settings: ReadSettings;
+  readonly columns = new Columns((cause) => this.refusal(cause));
+  readonly header: string[] = [];
+  readonly skipped: Tally = {};
+  readonly altered: Tally = {};
+  private readonly label: string;
+  private readonly notes: string[] = [];
+  private headerLength = 0;
+  private firstDamage: string | undefined;
+
+  constructor(label: string, settings: ReadSettings) {
+    this.label = label;
+    this.settings = settings;
+  }
+
+  /** Adds a record, and gives its place. */
+  add(job: LoggedJob): number {
+    const { columns } = this;
+    const { labels } = columns;
+    const at = columns.append();
+    columns.setId(at, job.id);
+    columns.submit[at] = job.submit;
+    columns.wait[at] = job.wait ?? -1;
+    columns.run[at] = job.run;
+    columns.procs[at] = job.procs;
+    columns.estimate[at] = job.estimate ?? -1;
+    columns.status[at] = job.status ?? -1;
+    columns.user[at] = labels.user.ofName(job.user);
+    columns.group[at] = labels.group.ofName(job.group);
+    columns.queue[at] = labels.queue.ofName(job.queue);
+    columns.partition[at] = labels.partition.ofName(job.partition);
+    return at;
+  }
+
+  addHeaderLine(line: string): void {
+    this.headerLength += line.length + 1;
+    if (this.headerLength <= MAX_HEADER_LENGTH) this.header.push(line);
+  }
+
+  skip(reason: Reason): void {
+    tallyUp(this.skipped, reason);
+  }
+
+  warn(warning: string): void {
+    if (!this.notes.includes(warning)) this.notes.push(warning);
+  }
+
+  /** Reads one record with `take`, which throws Damage, before it adds anything, if the record is unusable. */
+  attempt(take: () => void, line = this.line): void {
+    try {
+      take();
+    } catch (error) {
+      if (!(error instanceof Damage)) throw error;
+      this.damaged(error.message, line);
+    }
+  }
+
+  damaged(cause: string, line = this.line): void {
+    if (!this.settings.skipBadLines) {
+      throw this.refusal(`${cause}. Correct the line, or leave it out with --skip-bad-lines`, line);
+    }
+    this.firstDamage ??= `line ${line}: ${cause}`;
+    this.skip('damaged');
+  }
+
+  /** An error that no flag passes over. */
+  refusal(cause: string, line?: number): SchedsimError {
+    return new SchedsimError(`${this.label}${line === undefined ? '' : `, line ${line}`}: ${cause}`);
+  }
+
+  warnings(): string[] {
+    const { damaged } = this.skipped;
+    if (damaged === undefined) return this.notes;
+    return [`Skipped ${counted(damaged, 'damaged line')}. The first is ${this.firstDamage}.`, ...this.notes];
+  }
+}

@@ -1,0 +1,49 @@
+import { createHash } from 'node:crypto';
+import { basename } from 'node:path';
+import { resolveOptions } from '../base/options.ts';
+import { describeTally, totalOf } from '../workload/reasons.ts';
+import type { Trace } from '../workload/trace.ts';
+import { bytesOf, type Chunks, labelOf, type OnProgress } from './bytes.ts';
+import { Log } from './log.ts';
+import { type ReadOptions, readOptions } from './options.ts';
+import { read } from './swf/read.ts';
+import { textOf } from './text.ts';
+
+/** Reads a job log from a file, or from standard input for `-`. Its format is found from its content. */
+export function readTrace(source: string, options: ReadOptions = {}): Promise<Trace> {
+  return readWithProgress(source, options, undefined);
+}
+
+export async function readWithProgress(source: string, options: ReadOptions, onProgress?: OnProgress): Promise<Trace> {
+  const log = new Log(labelOf(source), resolveOptions(readOptions, options));
+  const hash = createHash('sha256');
+  const bytes = bytesOf(source, onProgress);
+  async function* hashed(): Chunks {
+    for await (const chunk of bytes) {
+      hash.update(chunk);
+      yield chunk;
+    }
+  }
+  try {
+    await read(await textOf(hashed(), log), log, []);
+    if (log.columns.count === 0) throw noJobs(log);
+    const { columns, processors, header, skipped, altered } = log;
+    return {
+      name: basename(labelOf(source)),
+      format: 'swf',
+      sha256: hash.digest('hex'),
+      count: columns.count,
+      records: columns.finish(),
+      warnings: log.warnings(),
+      ...{ processors, header, skipped, altered },
+    };
+  } finally {
+    await bytes.return(undefined);
+  }
+}
+
+function noJobs(log: Log): Error {
+  if (log.line === 0) return log.refusal('the file is empty');
+  if (totalOf(log.skipped) === 0) return log.refusal('it has a header but no jobs');
+  return log.refusal([`every job was skipped (${describeTally(log.skipped)})`, ...log.warnings()].join('. '));
+}

@@ -1,0 +1,89 @@
+// A line of SWF as other tools write it: other separators, empty fields, names, and further columns.
+import { counted, parseNumber } from '../../base/text.ts';
+import { badValue, Damage, type Log } from '../log.ts';
+import { checkedLength, checkedTime, checkedWidth, isBlank, statusOf } from '../values.ts';
+import { FIELD, FIELD_COUNT } from './scan.ts';
+
+const FIELD_NAMES = [
+  ...['job number', 'submit time', 'wait', 'run time', 'allocated processors', 'CPU time', 'memory used'],
+  ...['requested processors', 'requested time', 'requested memory', 'status', 'user', 'group', 'application'],
+  ...['queue', 'partition', 'preceding job', 'think time'],
+].map((name, at) => `${name} (field ${at + 1})`);
+
+/** No replay uses these, but text there is a sign that the line is damaged. */
+const UNUSED_AMOUNTS = [5, 6, 9];
+
+export function splitFields(line: string): string[] {
+  for (const separator of [';', '\t', '|', ',']) {
+    if (!line.includes(separator)) continue;
+    const fields = line.split(separator).map((field) => field.trim().replace(/^"(.*)"$/, '$1'));
+    // Several tabs in a row may only be aligning the columns.
+    const padded = separator === '\t' && fields.length > FIELD_COUNT && words(line).length === FIELD_COUNT;
+    if (fields.length < FIELD_COUNT || padded) continue;
+    while (fields.length > FIELD_COUNT && fields.at(-1) === '') fields.pop();
+    return fields;
+  }
+  const [spaced, separated] = [words(line.replace(/\s[;#].*/, '')), line.split(/[;|,]/)];
+  return separated.length > spaced.length ? separated : spaced;
+}
+
+function words(line: string): string[] {
+  return line.trim().split(/\s+/);
+}
+
+/** A comma is a decimal comma, unless it could be grouping thousands. */
+function numberIn(text: string): number | undefined {
+  if (isBlank(text)) return -1;
+  return parseNumber(/^-?[1-9]\d{0,2},\d{3}$/.test(text) ? '' : text.replace(',', '.'));
+}
+
+/** Adds a line's record. `usualCount` is the number of fields on the log's first line. */
+export function addRecord(fields: readonly string[], usualCount: number, log: Log): void {
+  // One number too many is what a stray space or a lost line end leaves; a remark at the end is harmless.
+  const overlong = usualCount === FIELD_COUNT && parseNumber(fields[FIELD_COUNT] ?? '') !== undefined;
+  if (fields.length < FIELD_COUNT || overlong) {
+    throw new Damage(`it has ${counted(fields.length, 'field')}, but a line of SWF has ${FIELD_COUNT}`);
+  }
+  const checked = (check: typeof checkedTime, at: number): number =>
+    check(FIELD_NAMES[at], fields[at], numberIn(fields[at]));
+  const label = (at: number): string | undefined => {
+    const number = numberIn(fields[at]);
+    return number === undefined ? fields[at] : number < 0 ? undefined : String(number);
+  };
+  for (const at of [...UNUSED_AMOUNTS, FIELD.allocated]) {
+    const amount = numberIn(fields[at]) !== undefined || (at !== FIELD.allocated && /^\d/.test(fields[at]));
+    if (!amount) throw badValue(FIELD_NAMES[at], fields[at], 'a number');
+  }
+  if (!/^[-+]?[\p{L}\d]\P{Cc}*$/u.test(fields[FIELD.job]))
+    throw badValue(FIELD_NAMES[0], fields[0], 'a number or a name');
+  const requested = (numberIn(fields[FIELD.requested]) ?? 1) > 0;
+  const job = {
+    id: fields[FIELD.job].replace(/^0*(\d+)(\.0*)?$/, '$1'),
+    submit: checked(checkedTime, FIELD.submit),
+    wait: checked(checkedTime, FIELD.wait),
+    run: checked(checkedLength, FIELD.run),
+    procs: checked(checkedWidth, requested ? FIELD.requested : FIELD.allocated),
+    estimate: checked(checkedLength, FIELD.estimate),
+    status: statusIn(fields[FIELD.status]),
+    user: label(FIELD.user),
+    group: label(FIELD.group),
+    queue: label(FIELD.queue),
+    partition: label(FIELD.partition),
+  };
+  const thinkTime = checked(checkedTime, FIELD.thinkTime);
+  const precedingJob = numberIn(fields[FIELD.precedingJob]);
+  const at = log.add(job);
+  if (precedingJob === undefined || !Number.isFinite(precedingJob)) {
+    log.warn('Where field 17 names several preceding jobs, or names one in text, it is taken to name none.');
+  } else if (precedingJob > 0) {
+    log.columns.setPrecedingJob(at, precedingJob, thinkTime);
+  }
+}
+
+function statusIn(text: string): number {
+  const status = numberIn(text);
+  if (status === undefined && /^[A-Z_]{2,}\+?$/.test(text)) return statusOf(text);
+  if (status === undefined || !Number.isInteger(status))
+    throw badValue(FIELD_NAMES[FIELD.status], text, 'a whole number');
+  return (status | 0) === status ? status : 0;
+}

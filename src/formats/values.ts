@@ -1,0 +1,35 @@
+// The checks that every reader makes of a value. Each throws Damage that names the field.
+import { MAX_SECONDS, MAX_WIDTH, MIN_SECONDS } from './limits.ts';
+import { badValue } from './log.ts';
+
+/** Whether text is one of the usual ways to leave a value out. */
+export function isBlank(text: string): boolean {
+  return text.length <= 9 && /^(|-|n\/?a|nan|null|none|unknown|\(null\))$/i.test(text);
+}
+
+/** A time, with `value` undefined if `written` could not be read. Negative times stand for unknown. */
+export function checkedTime(field: string, written: unknown, value: number | undefined): number {
+  if (value === undefined) throw badValue(field, written, 'a number of seconds');
+  if (!(Math.abs(value) <= MAX_SECONDS)) throw badValue(field, written, 'at most 1e12 seconds');
+  // Adding 0 turns -0 into 0.
+  return value + 0;
+}
+
+/** A run time or an estimate. */
+export function checkedLength(field: string, written: unknown, value: number | undefined): number {
+  const length = checkedTime(field, written, value);
+  if (length > 0 && length < MIN_SECONDS) throw badValue(field, written, '0, or at least a microsecond');
+  return length;
+}
+
+export function checkedWidth(field: string, written: unknown, value: number | undefined): number {
+  if (value === undefined || !Number.isInteger(value)) throw badValue(field, written, 'a whole number');
+  if (Math.abs(value) > MAX_WIDTH) throw badValue(field, written, 'at most 1,000,000,000');
+  return value;
+}
+
+/** SWF's status for a state in words, as Slurm and Batsim write them; -1 for no state. */
+export function statusOf(state: string): number {
+  if (isBlank(state)) return -1;
+  return /^(completed(?!_(fail|wall|kill))|cd$)/i.test(state) ? 1 : /^(cancel|ca$)/i.test(state) ? 5 : 0;
+}
