@@ -1,5 +1,13 @@
 // The library. Whatever is exported here keeps working in every later release.
 export { SchedsimError } from './base/errors.ts';
-export { type ReadOptions, readOptions } from './formats/options.ts';
+export type { ReadOptions } from './formats/options.ts';
 export { readTrace } from './formats/read.ts';
+export { loadPolicy } from './replay/policies.ts';
+export type { Replay, ScheduledJob, Summary } from './replay/result.ts';
+export type { Action } from './replay/scenario.ts';
+export { loadScenario } from './replay/scenario-file.ts';
+export type { ReplayOptions } from './replay/settings.ts';
+export { replay, type Simulation, simulate } from './replay/simulation.ts';
+export type { Context, EndedJob, Job, Policy, State } from './scheduler/policy/contract.ts';
+export { definePolicy } from './scheduler/policy/define.ts';
 export type { Trace } from './workload/trace.ts';

@@ -23,3 +23,16 @@ export function codeOf(error: unknown): string | undefined {
 export function causeOf(error: unknown): string {
   return SYSTEM_CAUSES[codeOf(error) ?? ''] ?? (error instanceof Error ? error.message : String(error));
 }
+
+/** Runs `work`, and puts `where` in front of the message of any SchedsimError from it. */
+export function within<Result>(where: string, work: () => Result): Result {
+  try {
+    return work();
+  } catch (error) {
+    throw located(where, error);
+  }
+}
+
+export function located(where: string, error: unknown): unknown {
+  return error instanceof SchedsimError ? new SchedsimError(`${where}: ${error.message}`, { cause: error }) : error;
+}

@@ -57,7 +57,11 @@ export function flagName(name: string): string {
 }
 
 /** Throws unless the option accepts the value. `label` is the option's name as the user wrote it. */
-export function checkOption(label: string, { schema, expects }: Option, value: unknown): void {
+export function checkOption(
+  label: string,
+  { schema, expects }: Pick<Option, 'schema' | 'expects'>,
+  value: unknown,
+): void {
   if (!schema.safeParse(value).success) throw new SchedsimError(`${label} must be ${expects}, not ${quoted(value)}`);
 }
 

@@ -8,6 +8,11 @@ export function printable(text: string): string {
   return text.replace(UNPRINTABLE, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }
 
+/** Indented JSON that is safe to print: `JSON.stringify` leaves some control characters as they are. */
+export function jsonText(value: unknown): string {
+  return `${JSON.stringify(value, null, 2).split('\n').map(printable).join('\n')}\n`;
+}
+
 /** A value as an error message shows it: text in quotes, and nothing very long. */
 export function quoted(value: unknown): string {
   let text: string;

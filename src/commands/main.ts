@@ -5,7 +5,9 @@ import { VERSION } from '../base/package.ts';
 import { listed, printable, quoted } from '../base/text.ts';
 import type { Command } from './command.ts';
 
-const COMMANDS: Record<string, { summary: string; load(): Promise<{ default: Command }> }> = {};
+const COMMANDS: Record<string, { summary: string; load(): Promise<{ default: Command }> }> = {
+  replay: { summary: 'Replay a log under one policy', load: () => import('./replay.ts') },
+};
 
 export async function main(argv: string[]): Promise<void> {
   // A reader that has seen enough, as `head` has, is no error.

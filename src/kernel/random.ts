@@ -6,7 +6,15 @@ const STREAM_JUMP = 22_925;
 export const MAX_SEED = MODULUS - 1;
 
 /** Each use of randomness has a stream of its own, so that turning one on leaves the others as they were. */
-export const STREAMS = { priority: 0, reservation: 1, lead: 2, policy: 3, shake: 4, replication: 5 } as const;
+export const STREAMS = {
+  priority: 0,
+  reservation: 1,
+  lead: 2,
+  policy: 3,
+  shake: 4,
+  replication: 5,
+  failure: 6,
+} as const;
 
 /** A Lehmer generator. Every product is below 2^53, so the arithmetic is exact on any machine. */
 export class RandomStream {

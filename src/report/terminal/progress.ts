@@ -14,6 +14,19 @@ export class Progress {
     this.label = printable(label);
   }
 
+  /** Shows a bar while `work` goes on, and clears it however that ends. */
+  static async during<Result>(
+    label: string,
+    work: (update: (done: number, total: number) => void) => Result | Promise<Result>,
+  ): Promise<Result> {
+    const progress = new Progress(label);
+    try {
+      return await work((done, total) => progress.update(done, total));
+    } finally {
+      progress.finish();
+    }
+  }
+
   update(done: number, total: number): void {
     const now = performance.now();
     if (!process.stderr.isTTY || now - this.began < QUIET_MS || now - (this.drawnAt ?? 0) < REDRAW_MS) return;

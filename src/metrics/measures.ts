@@ -52,5 +52,18 @@ export interface Measures {
     readonly lostWork: number;
     readonly lostShare: number;
   };
+  /** Present if a scenario changed the machine or kept a job from finishing. `lostWork` is in processor-seconds. */
+  readonly disruption?: {
+    readonly killed: number;
+    readonly cancelled: number;
+    readonly stranded: number;
+    readonly lostWork: number;
+  };
+  /** Finished jobs for each day of the makespan. */
+  readonly throughput: number;
+  /** With feedback: how much later than in the log jobs were submitted. Below 0 is earlier. */
+  readonly drift?: { readonly mean: number; readonly earliest: number; readonly latest: number };
+  /** By processor-seconds used, the largest first. Jobs of unknown users are under null. */
+  readonly users: readonly (Group & { readonly user: string | null; readonly shareOfWork: number })[];
   readonly warnings: readonly string[];
 }

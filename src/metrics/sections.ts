@@ -1,0 +1,73 @@
+// The measures that apply only to some replays. Each function gives its section, or nothing.
+import { FATES, type Fate, type Schedule, waitOf } from '../scheduler/schedule.ts';
+import type { Workload } from '../workload/workload.ts';
+import type { Measures } from './measures.ts';
+
+/** How much later than requested each measured reservation started. */
+export function reservationDelays(schedule: Schedule): number[] {
+  const { requestedStart, warmUp, count } = schedule.workload;
+  const delays: number[] = [];
+  for (let job = warmUp; requestedStart !== undefined && job < count; job++) {
+    if (!Number.isNaN(requestedStart[job] + schedule.start[job])) delays.push(waitOf(schedule, job));
+  }
+  return delays;
+}
+
+export function reservationsOf(schedule: Schedule): Pick<Measures, 'reservations'> {
+  if (schedule.workload.requestedStart === undefined) return {};
+  const delays = reservationDelays(schedule);
+  const missed = delays.filter((delay) => delay > 0);
+  const any = missed.length > 0;
+  return {
+    reservations: {
+      requested: delays.length,
+      missed: missed.length,
+      meanDelay: any ? missed.reduce((sum, delay) => sum + delay) / missed.length : null,
+      maxDelay: any ? missed.reduce((most, delay) => Math.max(most, delay)) : null,
+    },
+  };
+}
+
+function countOf({ fate }: Schedule, wanted: Fate): number {
+  const code = FATES.indexOf(wanted);
+  let count = 0;
+  for (let job = 0; job < fate.length; job++) if (fate[job] === code) count++;
+  return count;
+}
+
+export function trialsOf(schedule: Schedule, available: number): Pick<Measures, 'trials'> {
+  const { lostTrialStart, trialLength, workload } = schedule;
+  if (lostTrialStart === undefined) return {};
+  let ranOut = 0;
+  let lostWork = 0;
+  for (let job = 0; job < workload.count; job++) {
+    if (Number.isNaN(lostTrialStart[job])) continue;
+    ranOut++;
+    lostWork += workload.procs[job] * trialLength;
+  }
+  const finished = countOf(schedule, 'trial');
+  return { trials: { tried: ranOut + finished, finished, lostWork, lostShare: lostWork / available } };
+}
+
+export function disruptionOf(schedule: Schedule): Pick<Measures, 'disruption'> {
+  const { interruptions, capacity, workload } = schedule;
+  const cancelled = countOf(schedule, 'cancelled');
+  const stranded = countOf(schedule, 'stranded');
+  if (capacity.length + interruptions.length + cancelled + stranded === 0) return {};
+  const killed = interruptions.filter(({ cause }) => cause === 'failure').length;
+  const lostWork = interruptions.reduce((sum, { job, start, end }) => sum + workload.procs[job] * (end - start), 0);
+  return { disruption: { killed, cancelled, stranded, lostWork } };
+}
+
+export function driftOf({ workload }: Schedule, logged: Workload): NonNullable<Measures['drift']> {
+  let total = 0;
+  let earliest = Infinity;
+  let latest = -Infinity;
+  for (let job = 0; job < logged.count; job++) {
+    const drift = workload.submit[job] - logged.submit[job];
+    total += drift;
+    earliest = Math.min(earliest, drift);
+    latest = Math.max(latest, drift);
+  }
+  return { mean: total / logged.count, earliest, latest };
+}

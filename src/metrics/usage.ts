@@ -1,0 +1,32 @@
+import type { Schedule } from '../scheduler/schedule.ts';
+
+/** How much of the machine a schedule used, from the first submit to the last end. Work is in processor-seconds. */
+export interface Usage {
+  readonly from: number;
+  readonly makespan: number;
+  readonly finished: number;
+  /** Only the runs that finished their jobs. */
+  readonly work: number;
+  readonly available: number;
+}
+
+export function usageOf({ workload, start, capacity }: Schedule): Usage {
+  const { count, submit, run, procs } = workload;
+  let from = Infinity;
+  let until = -Infinity;
+  let finished = 0;
+  let work = 0;
+  for (let job = 0; job < count; job++) {
+    if (submit[job] < from) from = submit[job];
+    if (Number.isNaN(start[job])) continue;
+    if (start[job] + run[job] > until) until = start[job] + run[job];
+    finished++;
+    work += procs[job] * run[job];
+  }
+  let available = 0;
+  const spans = [{ time: from, processors: workload.processors }, ...capacity];
+  for (const [at, { time, processors }] of spans.entries()) {
+    available += processors * Math.max(0, Math.min(until, spans[at + 1]?.time ?? until) - Math.max(from, time));
+  }
+  return { from, makespan: until - from, finished, work, available };
+}

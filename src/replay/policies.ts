@@ -1,0 +1,65 @@
+// From what a user calls a policy to one that is ready to run.
+import { SchedsimError } from '../base/errors.ts';
+import { listed, quoted } from '../base/text.ts';
+import { BUILT_IN, builtInPolicy } from '../scheduler/policies/built-in.ts';
+import type { Policy } from '../scheduler/policy/contract.ts';
+import { checkedDefinition } from '../scheduler/policy/define.ts';
+import { type ParameterSettings, resolveParameters } from '../scheduler/policy/parameters.ts';
+import type { ConfiguredPolicy } from '../scheduler/policy/rule.ts';
+
+/** Where a policy that was loaded from a file came from. */
+export interface PolicySource {
+  /** Absolute paths: the policy's own file first, and then the others that it imports, packages aside. */
+  readonly files: readonly string[];
+  /** Changes whenever any of those files does, and not when their folder moves. */
+  readonly sha256: string;
+  /** Runs the files again, so that not even a variable at their top level outlives a run. */
+  fresh(): Policy;
+}
+
+/** A policy as results name it. Only one from a file has a hash. */
+export interface PolicyRecord {
+  readonly name: string;
+  readonly params: ParameterSettings;
+  readonly sha256?: string;
+}
+
+const sources = new WeakMap<Policy, PolicySource>();
+
+export function sourceOf(policy: Policy): PolicySource | undefined {
+  return sources.get(policy);
+}
+
+export function isPolicyFile(reference: string): boolean {
+  return /[/\\]|\.[cm]?[jt]s$/.test(reference);
+}
+
+/** A built-in policy by its name, or the default export of a .ts, .js or .mjs file, which this runs. */
+export async function loadPolicy(reference: string): Promise<Policy> {
+  if (!isPolicyFile(reference)) return named(reference);
+  const { openPolicyFile } = await import('./policy-file.ts');
+  const { policy, source } = await openPolicyFile(reference);
+  sources.set(policy, source);
+  return policy;
+}
+
+export function configurePolicy(
+  reference: string | Policy,
+  given?: Readonly<Record<string, unknown>>,
+): ConfiguredPolicy & { record: PolicyRecord } {
+  const policy = typeof reference === 'string' ? named(reference) : checkedDefinition(reference);
+  const params = resolveParameters(policy, given);
+  const source = sources.get(policy);
+  const record = { name: policy.name, params, ...(source && { sha256: source.sha256 }) };
+  return { policy: source?.fresh() ?? policy, params, record };
+}
+
+function named(name: string): Policy {
+  const policy = builtInPolicy(name);
+  if (policy !== undefined) return policy;
+  if (isPolicyFile(name)) throw new SchedsimError(`give a policy file as await loadPolicy(${quoted(name)})`);
+  const names = BUILT_IN.map((candidate) => candidate.name);
+  throw new SchedsimError(
+    `there is no policy ${quoted(name)}; give --policy one of ${listed(names, 'or')}, or a file such as ./mine.ts`,
+  );
+}

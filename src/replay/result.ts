@@ -1,0 +1,90 @@
+import { VERSION } from '../base/package.ts';
+import { measure } from '../metrics/measure.ts';
+import type { Measures } from '../metrics/measures.ts';
+import { boundedSlowdownOf, slowdownOf } from '../metrics/slowdown.ts';
+import { FATES, type Fate, type Schedule, waitOf } from '../scheduler/schedule.ts';
+import { classOfEstimate, idOf, userOf, type Workload } from '../workload/workload.ts';
+import type { PolicyRecord } from './policies.ts';
+import type { ActionRecord } from './scenario.ts';
+import type { Settings } from './settings.ts';
+
+/** What `schedsim replay --json` prints. */
+export interface Summary extends Measures {
+  /** schedsim's version. */
+  readonly version: string;
+  readonly trace: { readonly name: string; readonly format: string; readonly sha256: string };
+  readonly policy: PolicyRecord;
+  readonly settings: Settings;
+  readonly scenario?: readonly ActionRecord[];
+}
+
+/** One job's result, in seconds. From `start` to `boundedSlowdown` are NaN if a scenario kept it from finishing. */
+export interface ScheduledJob {
+  readonly id: string;
+  readonly user: string | undefined;
+  readonly submit: number;
+  readonly procs: number;
+  readonly estimate: number;
+  readonly run: number;
+  readonly class: number;
+  readonly priority: 'high' | 'low';
+  readonly requestedStart: number | undefined;
+  readonly start: number;
+  readonly end: number;
+  readonly wait: number;
+  readonly slowdown: number;
+  readonly boundedSlowdown: number;
+  /** How it started, or why it never finished. */
+  readonly fate: Fate;
+}
+
+/** A finished replay. */
+export interface Replay {
+  readonly summary: Summary;
+  /** The jobs in replay order, made one at a time. */
+  jobs(): IterableIterator<ScheduledJob>;
+  /** @internal */
+  readonly schedule: Schedule;
+}
+
+/** `logged` is the workload before any feedback. */
+export function resultOf(
+  schedule: Schedule,
+  logged: Workload,
+  run: Pick<Summary, 'policy' | 'settings' | 'scenario'>,
+): Replay {
+  const { name, format, sha256 } = logged.trace;
+  const { classes, feedback } = run.settings;
+  const measures = measure(schedule, classes, feedback ? logged : undefined);
+  return {
+    summary: { version: VERSION, trace: { name, format, sha256 }, ...run, ...measures },
+    *jobs() {
+      for (let job = 0; job < schedule.workload.count; job++) yield scheduledJob(schedule, job, classes);
+    },
+    schedule,
+  };
+}
+
+function scheduledJob(schedule: Schedule, job: number, bounds: readonly number[]): ScheduledJob {
+  const { workload, start, fate } = schedule;
+  const wait = waitOf(schedule, job);
+  const run = workload.run[job];
+  const requested = workload.requestedStart?.[job];
+  return {
+    id: idOf(workload, job),
+    user: userOf(workload, job),
+    submit: workload.submit[job],
+    procs: workload.procs[job],
+    estimate: workload.estimate[job],
+    run,
+    class: classOfEstimate(workload.estimate[job], bounds),
+    priority: workload.lowPriority?.[job] ? 'low' : 'high',
+    requestedStart: Number.isNaN(requested) ? undefined : requested,
+    start: start[job],
+    end: start[job] + run,
+    wait,
+    slowdown: slowdownOf(wait, run),
+    boundedSlowdown: boundedSlowdownOf(wait, run),
+    fate: FATES[fate[job]],
+  };
+}

@@ -1,0 +1,144 @@
+// A scenario's actions as users write them, and their translation into the engine's changes.
+import * as z from 'zod/mini';
+import { SchedsimError } from '../base/errors.ts';
+import { checkOption, choice, numeric, type Option } from '../base/options.ts';
+import { listed, parseDuration, quoted } from '../base/text.ts';
+import type { ParameterValue, Policy } from '../scheduler/policy/contract.ts';
+import type { Change, TimedChange } from '../scheduler/steering/action.ts';
+import { configurePolicy, type PolicyRecord } from './policies.ts';
+
+/** Seconds, or text such as `90d` or `1h30m`. As a time, text counts from the first job's submit. */
+export type Seconds = number | string;
+
+/** What an action does. Processors lost with no `duration` never come back. */
+export type Effect =
+  | { readonly policy: string | Policy; readonly params?: Readonly<Record<string, ParameterValue>> }
+  | { readonly outage: { readonly start: Seconds; readonly duration?: Seconds; readonly processors: number } }
+  | { readonly failure: { readonly duration?: Seconds; readonly processors: number } }
+  | { readonly resize: number }
+  | {
+      readonly submit: {
+        readonly procs: number;
+        readonly run: Seconds;
+        readonly estimate?: Seconds;
+        readonly requestedStart?: Seconds;
+        readonly priority?: 'high' | 'low';
+        readonly id?: string | number;
+        readonly user?: string | number;
+      };
+    }
+  | { readonly cancel: string | number };
+
+export type Action = Effect & { readonly at: Seconds };
+
+/** An action as results record it. */
+export type ActionRecord =
+  Exclude<Action, { policy: unknown }> | { readonly at: Seconds; readonly policy: PolicyRecord };
+
+type Field = Pick<Option, 'schema' | 'expects'>;
+
+const secondsIn = (value: Seconds): number => (typeof value === 'number' ? value : (parseDuration(value) ?? NaN));
+
+/** Made on demand, since most replays have no scenario. */
+function fields(): Record<'time' | 'span' | 'count' | 'name' | 'priority', Field> {
+  const seconds = (least: number): Field['schema'] =>
+    z.union([z.number(), z.string()]).check(z.refine((value) => secondsIn(value) >= least && secondsIn(value) <= 1e15));
+  return {
+    time: { schema: seconds(0), expects: "the log's seconds, or a time from its start such as 90d" },
+    span: { schema: seconds(0.001), expects: 'seconds above 0, or a duration such as 2h' },
+    count: numeric.count,
+    name: { schema: z.union([z.number(), z.string()]), expects: 'a number or text' },
+    priority: choice(['high', 'low'], ''),
+  };
+}
+
+function checkFields(
+  path: string,
+  given: unknown,
+  required: Record<string, Field>,
+  optional: Record<string, Field>,
+): void {
+  const known = { ...required, ...optional };
+  const names = listed(Object.keys(known), 'and');
+  if (typeof given !== 'object' || given === null) throw new SchedsimError(`${path} must have the fields ${names}`);
+  const values = new Map(Object.entries(given).filter(([, value]) => value !== undefined));
+  for (const [name, value] of values) {
+    if (!Object.hasOwn(known, name)) throw new SchedsimError(`${path} has no field ${quoted(name)}; it has ${names}`);
+    checkOption(`${path}.${name}`, known[name], value);
+  }
+  const missing = Object.keys(required).find((name) => !values.has(name));
+  if (missing) throw new SchedsimError(`${path}.${missing} is missing; it must be ${required[missing].expects}`);
+}
+
+const EFFECTS = ['policy', 'outage', 'failure', 'resize', 'submit', 'cancel'];
+
+/** Checks all that can be checked without a log. */
+export function checkAction(given: unknown): asserts given is Action {
+  const { time, span, count, name, priority } = fields();
+  const action: Record<string, unknown> = typeof given === 'object' ? { ...given } : {};
+  const effects = EFFECTS.filter((effect) => effect in action);
+  const allowed = ['at', ...EFFECTS, ...('policy' in action ? ['params'] : [])];
+  const stray = Object.keys(action).find((key) => !allowed.includes(key));
+  if (stray !== undefined || effects.length !== 1) {
+    const found = stray === undefined ? '' : `, not ${quoted(stray)}`;
+    throw new SchedsimError(`an action must have at, and just one of ${listed(EFFECTS, 'or')}${found}`);
+  }
+  checkOption('at', time, action.at);
+  if ('outage' in action) checkFields('outage', action.outage, { start: time, processors: count }, { duration: span });
+  if ('failure' in action) checkFields('failure', action.failure, { processors: count }, { duration: span });
+  if ('resize' in action) checkOption('resize', count, action.resize);
+  if ('cancel' in action) checkOption('cancel', name, action.cancel);
+  if ('submit' in action) {
+    const optional = { estimate: span, requestedStart: time, priority, id: name, user: name };
+    checkFields('submit', action.submit, { procs: count, run: span }, optional);
+  }
+  if (action.params !== undefined && (typeof action.params !== 'object' || Array.isArray(action.params))) {
+    throw new SchedsimError(`params must map names to values, not ${quoted(action.params)}`);
+  }
+}
+
+/** `origin` is the time from which times written as text count. */
+export function translateAction(action: Action, origin: number): { change: TimedChange; record: ActionRecord } {
+  checkAction(action);
+  const timeOf = (value: Seconds): number => (typeof value === 'number' ? value : origin + secondsIn(value));
+  const at = timeOf(action.at);
+  if ('policy' in action) {
+    const { record, ...policy } = configurePolicy(action.policy, action.params ?? undefined);
+    return { change: { at, kind: 'policy', policy }, record: { at: action.at, policy: record } };
+  }
+  const later = (field: string, value: Seconds): number => {
+    if (timeOf(value) >= at) return timeOf(value);
+    throw new SchedsimError(`${field} (${timeOf(value)}) must not be before at (${at})`);
+  };
+  return { change: { at, ...changeFor(action, later) }, record: structuredClone(action) };
+}
+
+function changeFor(
+  effect: Exclude<Effect, { policy: unknown }>,
+  later: (field: string, time: Seconds) => number,
+): Change {
+  if ('resize' in effect) return { kind: 'resize', processors: effect.resize };
+  if ('cancel' in effect) return { kind: 'cancel', id: String(effect.cancel) };
+  if ('submit' in effect) {
+    const { id, user, procs, run, estimate = run, priority, requestedStart } = effect.submit;
+    if (secondsIn(run) > secondsIn(estimate)) {
+      throw new SchedsimError(
+        `submit.run (${run}) must not exceed submit.estimate (${estimate}), at which a job is killed`,
+      );
+    }
+    const job = {
+      id: id?.toString(),
+      user: user?.toString(),
+      procs,
+      run: secondsIn(run),
+      estimate: secondsIn(estimate),
+      low: priority === 'low' ? 1 : 0,
+      requestedStart: requestedStart === undefined ? NaN : later('submit.requestedStart', requestedStart),
+    };
+    return { kind: 'submit', job };
+  }
+  const { processors, duration = Infinity } = 'outage' in effect ? effect.outage : effect.failure;
+  const loss = { processors, duration: secondsIn(duration) };
+  if ('failure' in effect) return { kind: 'failure', ...loss };
+  return { kind: 'outage', start: later('outage.start', effect.outage.start), ...loss };
+}

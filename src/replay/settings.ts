@@ -1,0 +1,34 @@
+import { SchedsimError } from '../base/errors.ts';
+import { resolveOptions, toggle, type ValuesOf } from '../base/options.ts';
+import { checkTrials, classBounds, schedulerOptions } from '../scheduler/options.ts';
+import type { ParameterValue, Policy } from '../scheduler/policy/contract.ts';
+import { workloadOptions } from '../workload/options.ts';
+import type { Action } from './scenario.ts';
+
+/** Every option of a replay that is a plain value. */
+export const replayOptions = {
+  ...schedulerOptions,
+  ...workloadOptions,
+  feedback: toggle('Let users react: a job is submitted only after the jobs that it waited for in the log'),
+};
+
+/** Each flag of `schedsim replay` that shapes the run, in camel case. */
+export interface ReplayOptions extends Partial<ValuesOf<typeof replayOptions>> {
+  /** A built-in policy's name, or what `definePolicy` or `loadPolicy` gives. The default is `easy`. */
+  readonly policy?: string | Policy;
+  readonly params?: Readonly<Record<string, ParameterValue>>;
+  readonly scenario?: readonly Action[];
+}
+
+export type Settings = ValuesOf<typeof replayOptions> & { readonly classes: readonly number[] };
+
+export function resolveSettings(given: Partial<ValuesOf<typeof replayOptions>>): Settings {
+  const values = resolveOptions(replayOptions, given);
+  checkTrials(values);
+  if (values.feedback && values.load !== 1) {
+    throw new SchedsimError(
+      '--load cannot be used with --feedback, where users set their own pace; vary --processors to change the load',
+    );
+  }
+  return { ...values, classes: [...classBounds(values)] };
+}

@@ -1,0 +1,162 @@
+import { SchedsimError, within } from '../base/errors.ts';
+import { quoted } from '../base/text.ts';
+import { Engine } from '../scheduler/engine.ts';
+import { inferDependencies } from '../workload/dependencies.ts';
+import { prepareWorkload } from '../workload/prepare.ts';
+import type { Trace } from '../workload/trace.ts';
+import type { Workload } from '../workload/workload.ts';
+import { configurePolicy, type PolicyRecord } from './policies.ts';
+import { type Replay, resultOf } from './result.ts';
+import { type ActionRecord, type Effect, type Seconds, translateAction } from './scenario.ts';
+import { type ReplayOptions, resolveSettings, type Settings } from './settings.ts';
+
+/** A replay that can be paused, changed and forked. */
+export interface Simulation {
+  /** The simulated time. */
+  readonly now: number;
+  readonly done: boolean;
+  /** How many jobs wait in the queue, run, and have finished. */
+  readonly queued: number;
+  readonly running: number;
+  readonly finished: number;
+  /** Simulates the next instant at which anything happens. Returns false if there is none. */
+  step(): boolean;
+  /** Simulates every instant before `time`, and stops with the clock there, so that an action can still come first. */
+  runUntil(time: number): void;
+  /** Adds a scenario action. Without `at` it comes as soon as it can: now, or if now has been simulated, next second. */
+  apply(action: Effect & { readonly at?: Seconds }): void;
+  /** An independent copy of the run as it stands. */
+  fork(): Simulation;
+  /** Runs to the end. */
+  finish(): Replay;
+}
+
+/** Replays a trace from start to end. */
+export function replay(trace: Trace, options: ReplayOptions = {}): Replay {
+  return Run.start(trace, options).finish();
+}
+
+/** Sets up a replay, paused before its first instant. */
+export function simulate(trace: Trace, options: ReplayOptions = {}): Simulation {
+  return Run.start(trace, options);
+}
+
+interface Setup {
+  readonly workload: Workload;
+  readonly settings: Settings;
+  readonly policy: PolicyRecord;
+}
+
+/** @internal A Simulation with its engine in view, for the rest of schedsim. */
+export class Run implements Simulation {
+  readonly engine: Engine;
+  readonly setup: Setup;
+  /** Every action so far, in the order given. */
+  readonly scenario: ActionRecord[];
+  private pausedAt = 0;
+  /** A policy's fault leaves the engine in mid-instant, from which no right result can come. */
+  private failure: unknown = undefined;
+
+  private constructor(engine: Engine, setup: Setup, scenario: ActionRecord[]) {
+    this.engine = engine;
+    this.setup = setup;
+    this.scenario = scenario;
+  }
+
+  /** `prepare` makes the workload; an experiment passes its own, to shake it. */
+  static start(trace: Trace, options: ReplayOptions, prepare = prepareWorkload): Run {
+    if (trace?.records === undefined) throw new SchedsimError('a replay needs a trace, as from await readTrace(path)');
+    const { policy: reference = 'easy', params, scenario = [], ...values } = options;
+    const settings = resolveSettings(values);
+    const { record, ...policy } = configurePolicy(reference, params);
+    const prepared = prepare(trace, settings);
+    const dependencies = settings.feedback ? inferDependencies(prepared) : undefined;
+    const workload = { ...prepared, warnings: prepared.warnings.concat(dependencies?.warnings ?? []) };
+    const run = new Run(
+      Engine.start(workload, settings, policy, dependencies),
+      { workload, settings, policy: record },
+      [],
+    );
+    if (!Array.isArray(scenario))
+      throw new SchedsimError('scenario must be a list of actions, as from await loadScenario(path)');
+    for (const [at, action] of scenario.entries()) within(`scenario action ${at + 1}`, () => run.schedule(action));
+    return run;
+  }
+
+  get now(): number {
+    return Math.max(this.pausedAt, this.engine.lastInstant);
+  }
+
+  /** The first time at which an action can still be applied. */
+  get soonest(): number {
+    return this.now > this.engine.lastInstant ? this.now : Math.floor(this.now) + 1;
+  }
+
+  get done(): boolean {
+    return this.engine.nextTime === Infinity;
+  }
+
+  get queued(): number {
+    return this.engine.scheduler.queue.size;
+  }
+
+  get running(): number {
+    return this.engine.scheduler.machine.ends.size;
+  }
+
+  get finished(): number {
+    return this.engine.finished;
+  }
+
+  step(): boolean {
+    return this.advance(Infinity, 1);
+  }
+
+  runUntil(time: number): void {
+    if (!Number.isFinite(time) || time < this.now) {
+      throw new SchedsimError(`runUntil needs a time from now (${this.now}) on, not ${quoted(time)}`);
+    }
+    this.advance(time, Infinity);
+    this.pausedAt = time;
+  }
+
+  apply(action: Effect & { readonly at?: Seconds }): void {
+    this.schedule({ ...action, at: action.at ?? this.soonest });
+  }
+
+  fork(): Run {
+    if (this.failure !== undefined) throw this.failure;
+    const twin = new Run(this.engine.fork(), this.setup, this.scenario.slice());
+    twin.pausedAt = this.pausedAt;
+    return twin;
+  }
+
+  /** `onProgress` is told now and then how many jobs have finished, and of how many. */
+  finish(onProgress?: (finished: number, total: number) => void): Replay {
+    const { workload, settings, policy } = this.setup;
+    while (this.advance(Infinity, 1000)) onProgress?.(this.finished, workload.count);
+    const scenario = this.scenario.length > 0 && { scenario: this.scenario.slice() };
+    return resultOf(this.engine.schedule(), workload, { policy, settings, ...scenario });
+  }
+
+  /** Simulates up to `instants` instants before a time. Returns whether there were that many. */
+  advance(before: number, instants: number): boolean {
+    if (this.failure !== undefined) throw this.failure;
+    try {
+      for (let taken = 0; taken < instants; taken++) if (!this.engine.step(before)) return false;
+      return true;
+    } catch (error) {
+      this.failure = error;
+      throw error;
+    }
+  }
+
+  private schedule(action: Effect & { readonly at: Seconds }): void {
+    const { change, record } = translateAction(action, this.setup.workload.submit[0]);
+    if (change.at < this.now || change.at <= this.engine.lastInstant) {
+      throw new SchedsimError(`at (${change.at}) has passed; the soonest is ${this.soonest}`);
+    }
+    this.engine.steer(change);
+    this.scenario.push(record);
+  }
+}

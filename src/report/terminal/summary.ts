@@ -1,0 +1,155 @@
+// What `schedsim replay` prints.
+
+import { flagName } from '../../base/options.ts';
+import { counted, duration, figure, grouped, percent } from '../../base/text.ts';
+import type { Distribution, Group } from '../../metrics/measures.ts';
+import type { PolicyRecord } from '../../replay/policies.ts';
+import type { Summary } from '../../replay/result.ts';
+import { replayOptions, type Settings } from '../../replay/settings.ts';
+import { classBounds } from '../../scheduler/options.ts';
+import { REASONS, type Reason, type Tally, totalOf } from '../../workload/reasons.ts';
+import type { Style } from './style.ts';
+import { facts, page, table, warningLines } from './table.ts';
+
+type Fact = [name: string, value: string];
+
+/** `users` is how many users get a row. */
+export function summaryText(summary: Summary, style: Style, users: number): string {
+  const { priorities, classes } = summary;
+  const classRows = classes.map((group): [string, Group] => [classLabel(group), group]);
+  return page(
+    facts(setUp(summary), style),
+    table(
+      [
+        ['', 'mean', 'median', '95th pct', 'max'],
+        ['Wait', ...spread(summary.wait, duration)],
+        ['Slowdown', ...spread(summary.slowdown, figure)],
+        ['Bounded slowdown', ...spread(summary.boundedSlowdown, figure)],
+      ],
+      style,
+    ),
+    groupTable('Estimate', classRows, style),
+    priorities ? groupTable('Priority', Object.entries(priorities), style) : [],
+    users > 0 ? userTable(summary, users, style) : [],
+    facts(outcomes(summary), style),
+    warningLines(summary.warnings, style),
+  );
+}
+
+/** "up to 1,000s", in the seconds of the --classes flag. */
+export function classLabel({ above, upTo }: { above: number; upTo: number | null }): string {
+  const seconds = (bound: number): string => `${Number.isInteger(bound) ? grouped(bound) : bound}s`;
+  if (upTo === null) return above === 0 ? 'any' : `over ${seconds(above)}`;
+  return above === 0 ? `up to ${seconds(upTo)}` : `${seconds(above)} to ${seconds(upTo)}`;
+}
+
+/** The flags that give these settings. */
+export function changedFlags(settings: Settings): string[] {
+  return Object.entries(replayOptions).flatMap(([name, declared]) => {
+    const value: unknown = settings[name as keyof Settings];
+    const usual = name === 'classes' ? classBounds({ estimates: settings.estimates }) : declared.default;
+    if (String(value) === String(usual)) return [];
+    return declared.kind === 'switch' ? `--${flagName(name)}` : `--${flagName(name)} ${value}`;
+  });
+}
+
+function policyText({ name, params }: PolicyRecord): string {
+  const values = Object.entries(params).map(([key, value]) => `${key}=${value}`);
+  return values.length > 0 ? `${name} (${values.join(' ')})` : name;
+}
+
+function tallyFacts(name: string, tally: Tally): Fact[] {
+  const width = grouped(Math.max(0, ...Object.values(tally))).length;
+  return Object.entries(tally).map(([reason, jobs], at) => [
+    at === 0 ? name : '',
+    `${grouped(jobs).padStart(width)} ${REASONS[reason as Reason]}`,
+  ]);
+}
+
+function setUp({ trace, policy, settings, scenario, processors, jobs, makespan }: Summary): Fact[] {
+  const flags = changedFlags(settings);
+  const measured = jobs.measured < jobs.replayed ? ` (${grouped(jobs.measured)} measured)` : '';
+  const rows: (Fact | false)[] = [
+    ['Log', trace.name],
+    ['Policy', policyText(policy)],
+    flags.length > 0 && ['Settings', flags.join(' ')],
+    scenario !== undefined && ['Scenario', counted(scenario.length, 'action')],
+    ['Machine', counted(processors, 'processor')],
+    [
+      'Jobs',
+      `${grouped(jobs.replayed)} replayed${measured} over ${duration(makespan)}, ${grouped(totalOf(jobs.skipped))} skipped`,
+    ],
+    ...tallyFacts('Skipped', jobs.skipped),
+    ...tallyFacts('Altered', jobs.altered),
+  ];
+  return rows.filter((row) => row !== false);
+}
+
+function spread({ mean, median, p95, max }: Distribution, show: (value: number) => string): string[] {
+  return [mean, median, p95, max].map(show);
+}
+
+const GROUP_HEADINGS = ['jobs', 'mean wait', 'slowdown', 'bounded'];
+
+function groupCells({ jobs, meanWait, meanSlowdown, meanBoundedSlowdown }: Group): string[] {
+  if (meanWait === null || meanSlowdown === null || meanBoundedSlowdown === null) return ['0', '-', '-', '-'];
+  return [grouped(jobs), duration(meanWait), figure(meanSlowdown), figure(meanBoundedSlowdown)];
+}
+
+function groupTable(heading: string, groups: readonly [string, Group][], style: Style): string[] {
+  return table([[heading, ...GROUP_HEADINGS], ...groups.map(([name, group]) => [name, ...groupCells(group)])], style);
+}
+
+function userTable({ users }: Summary, most: number, style: Style): string[] {
+  const rows = users
+    .slice(0, most)
+    .map((group) => [group.user ?? '(unknown)', ...groupCells(group), percent(group.shareOfWork)]);
+  const rest =
+    users.length > most ? [style.dim(`and ${counted(users.length - most, 'lighter user')}; --by-user lists all`)] : [];
+  return [...table([['User', ...GROUP_HEADINGS, 'of all work'], ...rows], style), ...rest];
+}
+
+function processorTime(work: number): string {
+  return `${figure(work / 3600)} processor-hours`;
+}
+
+function outcomes(summary: Summary): Fact[] {
+  const { utilisation, offeredLoad, shareBackfilled, reservations, trials, disruption, drift, throughput } = summary;
+  const rows: Fact[] = [
+    [
+      'Utilisation',
+      `${percent(utilisation)}${offeredLoad === null ? '' : `, of an offered load of ${percent(offeredLoad)}`}`,
+    ],
+    ['Backfilled', `${percent(shareBackfilled)} of jobs`],
+  ];
+  if (reservations) {
+    const { missed, requested, meanDelay, maxDelay } = reservations;
+    const delays =
+      meanDelay === null ? '' : `, by ${duration(meanDelay)} on average and ${duration(maxDelay ?? 0)} at most`;
+    rows.push(['Reservations', `${grouped(missed)} of ${grouped(requested)} missed${delays}`]);
+  }
+  if (trials) {
+    const lost = `${processorTime(trials.lostWork)} (${percent(trials.lostShare)} of the machine)`;
+    rows.push([
+      'Trials',
+      `${grouped(trials.finished)} of ${grouped(trials.tried)} finished their job; the rest lost ${lost}`,
+    ]);
+  }
+  if (disruption) {
+    const { killed, cancelled, stranded, lostWork } = disruption;
+    rows.push([
+      'Disruption',
+      `${counted(killed, 'run')} killed and ${counted(cancelled, 'job')} cancelled, losing ${processorTime(lostWork)}`,
+    ]);
+    if (stranded > 0) rows.push(['', `${counted(stranded, 'job')} never ran, being wider than the machine had become`]);
+  }
+  if (drift) {
+    const way = drift.mean < 0 ? 'earlier' : 'later';
+    const range = `from ${duration(drift.earliest)} to ${duration(drift.latest)}`;
+    rows.push(
+      ['Throughput', `${figure(throughput)} jobs a day`],
+      ['Drift', `submitted ${duration(Math.abs(drift.mean))} ${way} than logged on average, ${range}`],
+    );
+  }
+  return rows;
+}

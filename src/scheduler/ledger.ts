@@ -1,0 +1,93 @@
+import { PagedColumn } from '../kernel/paged-column.ts';
+import type { Workload } from '../workload/workload.ts';
+import type { AddedJob, Roster } from './roster.ts';
+import { FATES, type Fate, type Interruption, type Schedule } from './schedule.ts';
+
+/** What has happened so far. It is only ever written, and becomes the schedule. */
+export class Ledger {
+  start = new PagedColumn(NaN);
+  fate = new PagedColumn(FATES.indexOf('stranded'));
+  lostTrialStart = new PagedColumn(NaN);
+  /** Set only where it is not the workload's. */
+  submit = new PagedColumn(NaN);
+  submitsMoved = false;
+  interruptions: Interruption[] = [];
+  capacity: Schedule['capacity'][number][] = [];
+
+  /** A job that is not running, or is on a trial that will run out, has NaN as its start. */
+  record(job: number, start: number, fate: Fate): void {
+    this.start.set(job, start);
+    this.fate.set(job, FATES.indexOf(fate));
+  }
+
+  moveSubmit(job: number, time: number): void {
+    this.submit.set(job, time);
+    this.submitsMoved = true;
+  }
+
+  clone(): Ledger {
+    const twin = new Ledger();
+    twin.start = this.start.clone();
+    twin.fate = this.fate.clone();
+    twin.lostTrialStart = this.lostTrialStart.clone();
+    twin.submit = this.submit.clone();
+    twin.submitsMoved = this.submitsMoved;
+    twin.interruptions = this.interruptions.slice();
+    twin.capacity = this.capacity.slice();
+    return twin;
+  }
+
+  toSchedule(roster: Roster, trials: { speculate: boolean; trialLength: number }): Schedule {
+    const { count } = roster;
+    return {
+      workload: this.submitsMoved ? this.asSubmitted(roster) : roster.workload,
+      start: this.start.copyInto(new Float64Array(count)),
+      fate: this.fate.copyInto(new Uint8Array(count)),
+      lostTrialStart: trials.speculate ? this.lostTrialStart.copyInto(new Float64Array(count)) : undefined,
+      trialLength: trials.trialLength,
+      interruptions: this.interruptions.slice(),
+      capacity: this.capacity.slice(),
+    };
+  }
+
+  private asSubmitted({ workload, added, count }: Roster): Workload {
+    const extended = <Column extends Float64Array | Int32Array | Uint8Array>(
+      column: Column,
+      logged: Column | undefined,
+      field: keyof AddedJob & ('run' | 'estimate' | 'procs' | 'low' | 'requestedStart'),
+    ): Column => {
+      if (logged) column.set(logged);
+      column.set(
+        added.map((job) => job[field]),
+        workload.count,
+      );
+      return column;
+    };
+    const anyLow = workload.lowPriority || added.some((job) => job.low);
+    const anyReserving = workload.requestedStart || added.some((job) => !Number.isNaN(job.requestedStart));
+    const submit = this.submit.copyInto(new Float64Array(count));
+    const requestedStart = anyReserving
+      ? extended<Float64Array>(new Float64Array(count).fill(NaN), workload.requestedStart, 'requestedStart')
+      : undefined;
+    for (let job = 0; job < workload.count; job++) {
+      if (Number.isNaN(submit[job])) submit[job] = workload.submit[job];
+      else if (requestedStart) requestedStart[job] = requestedAt(workload, job, submit[job]);
+    }
+    return {
+      ...workload,
+      count,
+      submit,
+      run: extended<Float64Array>(new Float64Array(count), workload.run, 'run'),
+      estimate: extended<Float64Array>(new Float64Array(count), workload.estimate, 'estimate'),
+      procs: extended<Int32Array>(new Int32Array(count), workload.procs, 'procs'),
+      lowPriority: anyLow ? extended<Uint8Array>(new Uint8Array(count), workload.lowPriority, 'low') : undefined,
+      requestedStart,
+      added: added.map(({ id, user }) => ({ id, user })),
+    };
+  }
+}
+
+/** A job that is submitted at another time than the workload's keeps the lead of its reservation. */
+export function requestedAt({ requestedStart, submit }: Workload, job: number, time: number): number {
+  return requestedStart === undefined ? NaN : requestedStart[job] + (time - submit[job]);
+}

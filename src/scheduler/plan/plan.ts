@@ -1,0 +1,140 @@
+import { BLOCK_CAPACITY, Block } from './block.ts';
+
+/**
+ * The number of free processors at each time from now on.
+ *
+ * It is kept as the changes at each step, so that occupying an interval touches only its two ends. The steps lie in
+ * blocks that know their own extremes, so that a search passes over a block that cannot decide it.
+ */
+export class Plan {
+  now = 0;
+  /** Free at this instant. */
+  free: number;
+  /** In time order. There is always one, and only a lone block may be empty. */
+  private blocks = [new Block()];
+
+  constructor(processors: number) {
+    this.free = processors;
+  }
+
+  advanceTo(time: number): void {
+    this.now = time;
+    this.free += this.blocks[0].dropThrough(time);
+    while (this.blocks[0].size === 0 && this.blocks.length > 1) {
+      this.blocks.shift();
+      this.free += this.blocks[0].dropThrough(time);
+    }
+  }
+
+  /** Takes processors over [from, until). Whatever part of that is past is ignored. */
+  occupy(from: number, until: number, procs: number): void {
+    if (until <= this.now) return;
+    this.change(from, -procs);
+    if (until < Infinity) this.change(until, procs);
+  }
+
+  release(from: number, until: number, procs: number): void {
+    this.occupy(from, until, -procs);
+  }
+
+  /**
+   * The first time at or after `from` from which `procs` processors are free for `limit` seconds; Infinity if none.
+   *
+   * A job that holds a slot passes it as `held`. Free time that runs up to the slot then suffices, since the slot
+   * itself covers the rest, and the answer is never later than the slot. So looking for a move changes nothing.
+   */
+  earliestFit(procs: number, limit: number, from: number, held = Infinity): number {
+    const { blocks } = this;
+    let free = this.free;
+    // Where the stretch with enough processors began; Infinity while there are too few.
+    let opening = free >= procs ? from : Infinity;
+    for (let at = 0; at < blocks.length; at++) {
+      const block = blocks[at];
+      if (at + 1 < blocks.length && block.lastTime < held && block.lastTime < opening + limit) {
+        block.summarise();
+        if (opening === Infinity ? free + block.highest < procs : free + block.lowest >= procs) {
+          free += block.total;
+          continue;
+        }
+      }
+      const { times, changes, size } = block;
+      for (let step = 0; step < size; step++) {
+        const time = times[step];
+        if (time >= held || time >= opening + limit) return Math.min(opening, held);
+        free += changes[step];
+        if (free < procs) opening = Infinity;
+        else if (opening === Infinity) opening = Math.max(time, from);
+      }
+    }
+    return Math.min(opening, held);
+  }
+
+  fitsNow(procs: number, limit: number): boolean {
+    return this.free >= procs && this.earliestFit(procs, limit, this.now, this.now + limit) === this.now;
+  }
+
+  /** For the first `count` of `widths`, which ascend and are free now, the time until which each stays free. */
+  horizons(widths: readonly number[], count: number, horizons: number[]): void {
+    const { blocks } = this;
+    let free = this.free;
+    let widest = count - 1;
+    for (let at = 0; at < blocks.length && widest >= 0; at++) {
+      const block = blocks[at];
+      if (blocks.length > 1) {
+        block.summarise();
+        if (free + block.lowest >= widths[widest]) {
+          free += block.total;
+          continue;
+        }
+      }
+      for (let step = 0; step < block.size && widest >= 0; step++) {
+        free += block.changes[step];
+        while (widest >= 0 && free < widths[widest]) horizons[widest--] = block.times[step];
+      }
+    }
+    while (widest >= 0) horizons[widest--] = Infinity;
+  }
+
+  /** The free processors from now, and from each later time at which their number changes. */
+  steps(): { time: number; free: number }[] {
+    const steps = [{ time: this.now, free: this.free }];
+    for (const { times, changes, size } of this.blocks) {
+      for (let step = 0; step < size; step++) {
+        steps.push({ time: times[step], free: steps[steps.length - 1].free + changes[step] });
+      }
+    }
+    return steps;
+  }
+
+  clone(): Plan {
+    const twin = new Plan(this.free);
+    twin.now = this.now;
+    twin.blocks = this.blocks.map((block) => block.clone());
+    return twin;
+  }
+
+  private change(time: number, change: number): void {
+    if (time <= this.now) {
+      this.free += change;
+      return;
+    }
+    const { blocks } = this;
+    let at = 0;
+    for (let end = blocks.length - 1; at < end; ) {
+      const middle = (at + end) >> 1;
+      if (blocks[middle].lastTime < time) at = middle + 1;
+      else end = middle;
+    }
+    const block = blocks[at];
+    block.add(time, change);
+    if (block.size === BLOCK_CAPACITY) {
+      blocks.splice(at + 1, 0, new Block());
+      block.moveTo(blocks[at + 1], BLOCK_CAPACITY / 2);
+    } else if (at > 0 && (block.size === 0 || block.size + blocks[at - 1].size <= BLOCK_CAPACITY / 2)) {
+      block.moveTo(blocks[at - 1], 0);
+      blocks.splice(at, 1);
+    } else if (block.size === 0 && blocks.length > 1) {
+      blocks.shift();
+    }
+  }
+}
