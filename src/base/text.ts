@@ -13,6 +13,11 @@ export function jsonText(value: unknown): string {
   return `${JSON.stringify(value, null, 2).split('\n').map(printable).join('\n')}\n`;
 }
 
+/** A word as it must be typed in a shell. */
+export function shellWord(word: string): string {
+  return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+}
+
 /** A value as an error message shows it: text in quotes, and nothing very long. */
 export function quoted(value: unknown): string {
   let text: string;

@@ -7,6 +7,16 @@ import type { Command } from './command.ts';
 
 const COMMANDS: Record<string, { summary: string; load(): Promise<{ default: Command }> }> = {
   replay: { summary: 'Replay a log under one policy', load: () => import('./replay.ts') },
+  explain: { summary: 'Say why one job waited, and why it started when it did', load: () => import('./explain.ts') },
+  'policy list': { summary: 'List the built-in policies and their parameters', load: () => import('./policy-list.ts') },
+  'policy new': {
+    summary: 'Write a commented starter for a policy of your own',
+    load: () => import('./policy-new.ts'),
+  },
+  'policy check': {
+    summary: 'Look for faults in a policy, on many small workloads',
+    load: () => import('./policy-check.ts'),
+  },
 };
 
 export async function main(argv: string[]): Promise<void> {

@@ -41,6 +41,13 @@ export class Roster {
     return index < workload.count ? idOf(workload, index) : this.added[index - workload.count].id;
   }
 
+  /** The jobs with an id. It looks at every job. */
+  indicesOf(id: string): number[] {
+    const indices: number[] = [];
+    for (let index = 0; index < this.count; index++) if (this.idOf(index) === id) indices.push(index);
+    return indices;
+  }
+
   userOf(index: number): string | undefined {
     const { workload } = this;
     return index < workload.count ? userOf(workload, index) : this.added[index - workload.count].user;

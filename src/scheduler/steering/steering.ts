@@ -9,11 +9,14 @@ import type { Change, TimedChange } from './action.ts';
 import { Capacity } from './capacity.ts';
 import { interrupt, withdrawJobs } from './withdrawal.ts';
 
+/** A submitted job needs no more than a place among the arrivals. */
+type Pending = Exclude<Change, { kind: 'submit' }>;
+
 /** Carries out a scenario's actions. A run without any has no Steering. */
 export class Steering {
   /** Jobs too wide for the machine, set aside until it grows. */
   stranded: Entry[] = [];
-  private pending = new EventList<Change>();
+  private pending = new EventList<Pending>();
   private capacity: Capacity;
   /** Jobs that are to be dropped if they ever arrive. */
   private cancelled = new Set<number>();
@@ -38,11 +41,16 @@ export class Steering {
 
   /** Refuses now what would otherwise fail in mid-run. */
   add(change: TimedChange): void {
-    if (change.kind === 'cancel' && this.indicesOf(change.id).length === 0) {
-      const submits = this.pending.values().some((other) => other.kind === 'submit' && other.job.id === change.id);
-      if (!submits) throw new SchedsimError(`cannot cancel job ${quoted(change.id)}: no such job is replayed`);
+    const { roster } = this.scheduler;
+    if (change.kind === 'submit') {
+      const index = roster.count;
+      roster.added.push({ ...change.job, index, id: change.job.id ?? `added-${roster.added.length + 1}` });
+      this.arrivals.add(index, change.at);
+    } else if (change.kind === 'cancel' && roster.indicesOf(change.id).length === 0) {
+      throw new SchedsimError(`cannot cancel job ${quoted(change.id)}: no such job is replayed`);
+    } else {
+      this.pending.add(change.at, change);
     }
-    this.pending.add(change.at, change);
   }
 
   /** Applies what is due, in the order given. Returns whether that may have made room in the plan. */
@@ -51,9 +59,8 @@ export class Steering {
     let roomMade = false;
     this.strand(capacity.applyDue());
     while (pending.nextTime <= scheduler.machine.now) {
-      const change = pending.take();
-      this.apply(change);
-      roomMade ||= change.kind !== 'submit';
+      this.apply(pending.take());
+      roomMade = true;
     }
     return roomMade || scheduler.ledger.interruptions.at(-1)?.end === scheduler.machine.now;
   }
@@ -86,17 +93,13 @@ export class Steering {
     return twin;
   }
 
-  private apply(change: Change): void {
+  private apply(change: Pending): void {
     const { capacity, scheduler } = this;
     const { roster, machine } = scheduler;
     if (change.kind === 'policy') {
       this.switchTo(change.policy);
     } else if (change.kind === 'cancel') {
-      this.cancel(new Set(this.indicesOf(change.id)));
-    } else if (change.kind === 'submit') {
-      const index = roster.count;
-      roster.added.push({ ...change.job, index, id: change.job.id ?? `added-${roster.added.length + 1}` });
-      this.arrivals.add(index, machine.now);
+      this.cancel(new Set(roster.indicesOf(change.id)));
     } else {
       if (change.kind === 'failure') capacity.strike(change.processors);
       const start = change.kind === 'outage' ? change.start : machine.now;
@@ -168,12 +171,5 @@ export class Steering {
       else this.scheduler.arrive(entry);
     }
     this.stranded = this.stranded.filter((entry) => !fits(entry));
-  }
-
-  private indicesOf(id: string): number[] {
-    const { roster } = this.scheduler;
-    const indices: number[] = [];
-    for (let index = 0; index < roster.count; index++) if (roster.idOf(index) === id) indices.push(index);
-    return indices;
   }
 }

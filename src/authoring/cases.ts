@@ -1,0 +1,119 @@
+// Small workloads made to find a policy's faults.
+import { Columns } from '../formats/columns.ts';
+import type { RandomStream } from '../kernel/random.ts';
+import type { ReplayOptions } from '../replay/settings.ts';
+import type { Trace } from '../workload/trace.ts';
+
+export interface TestJob {
+  readonly submit: number;
+  readonly run: number;
+  readonly procs: number;
+  readonly estimate: number;
+  readonly user: number;
+}
+
+export interface TestCase {
+  readonly processors: number;
+  /** In order of submit. Their ids count from 1. */
+  readonly jobs: readonly TestJob[];
+  readonly options: Omit<ReplayOptions, 'policy' | 'params' | 'scenario'>;
+}
+
+export function traceOf({ processors, jobs }: Pick<TestCase, 'processors' | 'jobs'>): Trace {
+  const columns = new Columns((cause) => new Error(cause));
+  for (const job of jobs) {
+    const at = columns.append();
+    columns.id[at] = at + 1;
+    columns.submit[at] = job.submit;
+    columns.run[at] = job.run;
+    columns.procs[at] = job.procs;
+    columns.estimate[at] = job.estimate;
+    columns.status[at] = 1;
+    columns.user[at] = columns.labels.user.ofNumber(job.user);
+    for (const unknown of [columns.wait, columns.group, columns.queue, columns.partition]) unknown[at] = -1;
+  }
+  const described = {
+    name: 'test case',
+    format: 'swf',
+    sha256: '',
+    header: [],
+    skipped: {},
+    altered: {},
+    warnings: [],
+  };
+  return { ...described, count: jobs.length, processors, records: columns.finish() };
+}
+
+export function swfOf(
+  { processors, jobs }: Pick<TestCase, 'processors' | 'jobs'>,
+  notes: readonly string[] = [],
+): string {
+  const lines = jobs.map(
+    ({ submit, run, procs, estimate, user }, at) =>
+      `${at + 1} ${submit} -1 ${run} ${procs} -1 -1 ${procs} ${estimate} -1 1 ${user} -1 -1 -1 -1 -1 -1`,
+  );
+  return [...notes.map((note) => `; Note: ${note}`), `; MaxProcs: ${processors}`, ...lines, ''].join('\n');
+}
+
+/**
+ * Times are small multiples of one unit, so that arrivals, ends and slots often fall on the same instant, which is
+ * where schedulers go wrong. The units put estimates on both sides of the usual class bounds.
+ */
+export function randomCase(draws: RandomStream): TestCase {
+  const pick = <Item>(items: readonly Item[]): Item => items[Math.floor(draws.uniform() * items.length)];
+  const upTo = (most: number): number => 1 + Math.floor(draws.uniform() * most);
+  const processors = pick([2, 4, 8, 16, 64]);
+  const unit = pick([60, 180, 500, 900, 3600]);
+  let submit = 0;
+  const jobs = Array.from({ length: 4 + upTo(36) }, (): TestJob => {
+    const run = unit * pick([1, 1, 2, 3, 4, 6, 12]);
+    submit += unit * pick([0, 0, 1, 1, 2, 4]);
+    const procs = pick([1, upTo(processors / 2), processors / 2, upTo(processors), processors]);
+    return { submit, run, procs, estimate: run * pick([1, 1, 2, 3, 10]), user: upTo(3) };
+  });
+  // Half are plain, since only there is a pivot promised its slot.
+  const plain = draws.succeeds(0.5);
+  const options = {
+    ...(draws.succeeds(0.25) && { eventOrder: 'pyss' as const }),
+    ...(!plain && draws.succeeds(0.5) && { speculate: true }),
+    ...(!plain && draws.succeeds(0.5) && { highPriority: 0.5 }),
+    ...(!plain && draws.succeeds(0.5) && { reservations: 0.2, reservationLead: 4 * unit }),
+    seed: draws.step(),
+  };
+  return { processors, jobs, options };
+}
+
+/** The place, in a siege, of the job that may starve. */
+export const BESIEGED = 2;
+
+/**
+ * Sieges: one job arrives into an endless stream of others that the machine can just keep up with. First come, first
+ * served starts it almost at once. Each function gives its case with a stream that lasts for the time asked.
+ */
+export function sieges(): ((seconds: number) => TestCase)[] {
+  const processors = 8;
+  const shapes = [600, 5000, 20_000].flatMap((run) =>
+    [processors / 2, processors].flatMap((procs) =>
+      [1, processors].flatMap((width) =>
+        [300, 50_000].map((length) => ({
+          run,
+          procs,
+          victim: { submit: 1, run: length, estimate: length, procs: width, user: 1 },
+        })),
+      ),
+    ),
+  );
+  return shapes.map(({ run, procs, victim }) => (seconds) => {
+    // Half-width jobs overlap, so the machine is never empty; of full-width ones, one is always waiting.
+    const gap = (run * procs) / processors;
+    const stream = Array.from({ length: BESIEGED + Math.max(8, Math.ceil(seconds / gap)) }, (_, at): TestJob => {
+      const submit = Math.max(0, at - (procs === processors ? 1 : 0)) * gap;
+      return { submit, run, estimate: run, procs, user: 1 };
+    });
+    return {
+      processors,
+      jobs: stream.toSpliced(BESIEGED, 0, { ...victim, submit: stream[BESIEGED - 1].submit + 1 }),
+      options: {},
+    };
+  });
+}

@@ -1,0 +1,189 @@
+// `schedsim policy check`: what can go wrong with a policy, and the search for a small case of each.
+import { SchedsimError } from '../base/errors.ts';
+import { duration } from '../base/text.ts';
+import { RandomStream } from '../kernel/random.ts';
+import { audit } from '../metrics/audit.ts';
+import type { ReplayOptions } from '../replay/settings.ts';
+import { Run } from '../replay/simulation.ts';
+import type { SlotLoss } from '../scheduler/entry.ts';
+import { PolicyError } from '../scheduler/policy/rule.ts';
+import { BESIEGED, randomCase, sieges, type TestCase, traceOf } from './cases.ts';
+
+export const CHECKS = ['contract', 'audit', 'determinism', 'promises', 'starvation', 'fork'] as const;
+export type Check = (typeof CHECKS)[number];
+
+export interface Finding {
+  /** False for what follows from the hooks that the policy chose, which its author should only know of. */
+  readonly fails: boolean;
+  readonly message: string;
+}
+
+export interface CheckReport {
+  readonly workloads: number;
+  readonly sieges: number;
+  readonly findings: Partial<Record<Check, Finding & { readonly example: TestCase }>>;
+}
+
+type Subject = Pick<ReplayOptions, 'policy' | 'params'>;
+type Findings = Partial<Record<Check, Finding>>;
+
+const WORKLOADS = 400;
+const DAY = 86_400;
+/** Longer than any sensible ageing takes to rescue a job. */
+const LONG_SIEGE = 90 * DAY;
+
+/** The ways of losing a slot that a policy asks for by having a hook. */
+const DECLARED_LOSSES: Partial<Record<SlotLoss, string>> = {
+  displaced: 'priority',
+  refused: 'mayStart',
+  overrun: 'predict',
+};
+
+export function checkPolicy(
+  subject: Subject,
+  seed: number,
+  onProgress?: (done: number, total: number) => void,
+): CheckReport {
+  const findings: CheckReport['findings'] = {};
+  const draws = new RandomStream(seed);
+  const streams = sieges();
+  const total = WORKLOADS + streams.length;
+  for (let done = 0; done < WORKLOADS; done++) {
+    const example = randomCase(draws);
+    const found = examine(subject, example);
+    for (const check of CHECKS) {
+      const finding = found[check];
+      if (finding === undefined || (findings[check] && (findings[check].fails || !finding.fails))) continue;
+      findings[check] = shrink(subject, check, { ...finding, example });
+    }
+    onProgress?.(done + 1, total);
+  }
+  for (const [done, siege] of streams.entries()) {
+    const found = findings.starvation ? {} : besiege(subject, siege);
+    Object.assign(findings, { ...found, ...findings });
+    onProgress?.(WORKLOADS + done + 1, total);
+  }
+  return { workloads: WORKLOADS, sieges: streams.length, findings };
+}
+
+function start(subject: Subject, example: TestCase): Run {
+  return Run.start(traceOf(example), { ...example.options, ...subject });
+}
+
+function examine(subject: Subject, example: TestCase): Findings {
+  try {
+    const run = start(subject, example);
+    const brokenPromise = watchPromises(run, example);
+    const { schedule } = run.finish();
+    const differences = (other: Float64Array): Finding['message'] | undefined => {
+      const job = schedule.start.findIndex((time, at) => time !== other[at]);
+      return job < 0
+        ? undefined
+        : `job ${job + 1} started at ${schedule.start[job]} in one run and at ${other[job]} in`;
+    };
+    const [fault] = audit(schedule);
+    const unrepeated = differences(start(subject, example).finish().schedule.start);
+    const advice = 'Use state.random() for chance, and nothing from outside the run';
+    return {
+      audit: fault === undefined ? undefined : { fails: true, message: fault },
+      determinism: unrepeated === undefined ? undefined : { fails: true, message: `${unrepeated} the next. ${advice}` },
+      promises: brokenPromise(),
+      fork: unrepeated === undefined ? forkFinding(subject, example, differences) : undefined,
+    };
+  } catch (error) {
+    if (!(error instanceof PolicyError)) throw error;
+    return { contract: { fails: true, message: error.message } };
+  }
+}
+
+/** Listens to a run for a job that starts after a slot that it held. Call the result once the run has finished. */
+function watchPromises(run: Run, { options }: TestCase): () => Finding | undefined {
+  if (options.speculate || options.highPriority !== undefined || options.reservations !== undefined)
+    return () => undefined;
+  const promised = new Map<number, { slot: number; loss?: SlotLoss }>();
+  let finding: Finding | undefined;
+  run.engine.scheduler.machine.observer = (happening, { index, slot, start: started }) => {
+    const promise = promised.get(index);
+    if (happening === 'held' || happening === 'movedUp') {
+      if (promise === undefined || slot <= promise.slot) promised.set(index, { slot });
+    } else if (promise !== undefined && happening.startsWith('lostSlot:')) {
+      promise.loss ??= happening.slice('lostSlot:'.length) as SlotLoss;
+    } else if (promise !== undefined && happening === 'started' && started > promise.slot && !finding?.fails) {
+      const hook = promise.loss && DECLARED_LOSSES[promise.loss];
+      const cause = hook ? `which a policy with a ${hook} hook must expect` : 'because the policy took the slot back';
+      finding = {
+        fails: !hook,
+        message: `job ${index + 1} held a slot at ${promise.slot} but started at ${started}, ${cause}`,
+      };
+    }
+  };
+  return () => finding;
+}
+
+/** Only `schedsim watch` and `fork` depend on this, so it never fails a policy. */
+function forkFinding(
+  subject: Subject,
+  example: TestCase,
+  differences: (other: Float64Array) => string | undefined,
+): Finding | undefined {
+  const run = start(subject, example);
+  run.runUntil(example.jobs[example.jobs.length >> 1].submit);
+  try {
+    const twin = run.fork();
+    run.finish();
+    const unlike = differences(twin.finish().schedule.start);
+    return unlike === undefined
+      ? undefined
+      : { fails: false, message: `${unlike} its fork. Keep state in state.memory` };
+  } catch (error) {
+    if (!(error instanceof SchedsimError)) throw error;
+    return { fails: false, message: error.message };
+  }
+}
+
+/** A job starves if it waits out a siege of any length. The shortest such siege is the example. */
+function besiege(subject: Subject, siege: (seconds: number) => TestCase): CheckReport['findings'] {
+  for (const seconds of [0, DAY, 10 * DAY, LONG_SIEGE]) {
+    const example = siege(seconds);
+    try {
+      const run = start(subject, example);
+      const { ledger } = run.engine.scheduler;
+      const lastSubmit = example.jobs[example.jobs.length - 1].submit;
+      while (Number.isNaN(ledger.start.get(BESIEGED))) if (!run.advance(lastSubmit, 1)) break;
+      if (!Number.isNaN(ledger.start.get(BESIEGED))) return {};
+    } catch (error) {
+      if (!(error instanceof PolicyError)) throw error;
+      return { contract: { fails: true, message: error.message, example } };
+    }
+  }
+  const message = `job ${BESIEGED + 1} is overtaken for as long as jobs keep coming; it still waited after ${duration(LONG_SIEGE)} of them`;
+  return { starvation: { fails: true, message, example: siege(0) } };
+}
+
+/** Drops jobs and settings for as long as the finding stays. */
+function shrink(
+  subject: Subject,
+  check: Check,
+  original: Finding & { example: TestCase },
+): Finding & { example: TestCase } {
+  let smallest = original;
+  const accept = (example: TestCase): boolean => {
+    const finding = examine(subject, example)[check];
+    if (finding?.fails === original.fails) smallest = { ...finding, example };
+    return smallest.example === example;
+  };
+  for (let shrunk = true; shrunk; ) {
+    shrunk = false;
+    for (const name of Object.keys(smallest.example.options)) {
+      const options = Object.fromEntries(Object.entries(smallest.example.options).filter(([other]) => other !== name));
+      if (accept({ ...smallest.example, options })) shrunk = true;
+    }
+    for (let size = smallest.example.jobs.length >> 1; size >= 1; size >>= 1) {
+      for (let from = smallest.example.jobs.length - size; from >= 0; from -= size) {
+        const jobs = smallest.example.jobs.toSpliced(from, size);
+        if (jobs.length > 0 && accept({ ...smallest.example, jobs })) shrunk = true;
+      }
+    }
+  }
+  return smallest;
+}

@@ -1,0 +1,271 @@
+// Tells one job's story by watching the engine. A replay that is not being explained has no observer.
+import { counted, duration, grouped, listed } from '../base/text.ts';
+import type { Run } from '../replay/simulation.ts';
+import { type Entry, type Happening, precedes, type SlotLoss } from '../scheduler/entry.ts';
+import { classOf } from '../scheduler/queue/queue.ts';
+import { FATES, type Fate } from '../scheduler/schedule.ts';
+import type { Scheduler } from '../scheduler/scheduler.ts';
+import { dueToEndAt, type Obstacle, obstacleTo } from './obstacle.ts';
+
+export interface Sentence {
+  readonly time: number;
+  readonly text: string;
+}
+
+/** Longer lists of jobs, and longer runs of changes to a slot, are cut short. */
+const MOST_NAMED = 4;
+const MOST_MOVES = 8;
+
+const LOSSES: Record<SlotLoss, string> = {
+  displaced: 'another job went ahead of it in the queue',
+  refused: "the policy's mayStart refused it",
+  reservation: 'a reservation was requested, which takes precedence',
+  overrun: 'a running job outlived its prediction',
+  unsafe: 'running to its estimate could have delayed a reservation or an outage',
+  capacity: 'the machine is losing processors',
+  switch: 'the policy changed',
+  rule: 'the policy took it back',
+};
+
+const OBSTACLES: Record<Obstacle['kind'], string> = {
+  full: 'too few processors were free',
+  slot: 'enough were free, but it would have delayed the slot of',
+  outage: 'enough were free, but it would have run into an outage',
+  unsafe: 'it fitted by its prediction, but by its estimate it could have delayed a reservation or an outage',
+  declined: 'it fitted, but the policy did not start it',
+  noBackfilling: 'enough were free, but the policy never backfills',
+};
+
+/** Advances a run, which must be paused no later than the job's arrival, and tells what happened to it before `before`. */
+export function explain(run: Run, job: number, before = Infinity): { job: string; sentences: Sentence[] } {
+  const { scheduler } = run.engine;
+  const story = new Story(scheduler, job);
+  scheduler.machine.observer = (happening, entry) => story.hear(happening, entry);
+  try {
+    while (!story.over && run.advance(before, 1)) story.endInstant();
+  } finally {
+    scheduler.machine.observer = undefined;
+  }
+  story.sumUpWait(before < Infinity ? before : scheduler.machine.now);
+  return { job: scheduler.roster.idOf(job), sentences: story.sentences };
+}
+
+class Story {
+  readonly sentences: Sentence[] = [];
+  over = false;
+  private readonly scheduler: Scheduler;
+  private readonly index: number;
+  private entry: Entry | undefined;
+  /** The slot last told of. */
+  private slot = Infinity;
+  /** Why it gave up its slot in this instant. That is no news if it takes the same one again. */
+  private loss: SlotLoss | undefined;
+  private moves: Sentence[] = [];
+  /** The jobs that ended before their limits in this instant. */
+  private endedEarly: { index: number; by: number }[] = [];
+  private overtakers: number[] = [];
+  /** What has held it back since `obstacleSince`, and the seconds that each kind has cost before. */
+  private obstacle: Obstacle | undefined;
+  private obstacleSince = 0;
+  private readonly delays = new Map<Obstacle['kind'], { seconds: number; holders: Set<number> }>();
+
+  constructor(scheduler: Scheduler, index: number) {
+    this.scheduler = scheduler;
+    this.index = index;
+  }
+
+  hear(happening: Happening, entry: Entry): void {
+    const { now } = this.scheduler.machine;
+    if (entry.index === this.index) {
+      this.entry = entry;
+      this.follow(happening, entry);
+    } else if (happening === 'ended' && entry.start + entry.limit > now) {
+      this.endedEarly.push({ index: entry.index, by: entry.start + entry.limit - now });
+    } else if (happening === 'started' && this.isWaiting() && entry.arrival > (this.entry as Entry).arrival) {
+      this.overtakers.push(entry.index);
+    }
+  }
+
+  endInstant(): void {
+    const { entry, scheduler } = this;
+    this.endedEarly = [];
+    if (this.loss !== undefined) {
+      this.moves.push(this.sentence(`It lost its slot, because ${LOSSES[this.loss]}.`));
+      [this.loss, this.slot] = [undefined, Infinity];
+    }
+    this.chargeObstacle(scheduler.machine.now);
+    if (entry?.jobClass !== undefined && entry.slot === Infinity) this.obstacle = obstacleTo(entry, scheduler);
+  }
+
+  /** Tells what has been gathered since the last turn in the story. */
+  sumUpWait(time: number): void {
+    const { moves } = this;
+    const left = moves.length - MOST_MOVES;
+    if (left > 1) {
+      const { time: from } = moves[MOST_MOVES / 2];
+      moves.splice(MOST_MOVES / 2, left, { time: from, text: `Its slot changed ${grouped(left)} more times.` });
+    }
+    this.sentences.push(...moves.splice(0));
+    this.chargeObstacle(time);
+    for (const [kind, { seconds, holders }] of [...this.delays].sort(
+      ([, one], [, other]) => other.seconds - one.seconds,
+    )) {
+      const whose = kind === 'slot' ? ` ${this.named([...holders], 'or')}` : '';
+      this.sentences.push({
+        time,
+        text: `For ${duration(seconds)} of the time without a slot, ${OBSTACLES[kind]}${whose}.`,
+      });
+    }
+    this.delays.clear();
+  }
+
+  private follow(happening: Happening, entry: Entry): void {
+    if (happening === 'arrived') this.arrived(entry);
+    else if (happening === 'joined') this.joined(entry);
+    else if (happening === 'held') this.held(entry);
+    else if (happening === 'movedUp') this.movedUp(entry);
+    else if (happening === 'started') this.started(entry);
+    else if (happening === 'extended') this.tell(`It outlived its prediction, which became ${duration(entry.limit)}.`);
+    else if (happening === 'ended') this.ended(entry);
+    else if (happening === 'killed') this.tell('Its run was cut short by the scenario, and its work was lost.');
+    else if (happening === 'stranded') this.tell('It was set aside, being wider than the machine had become.');
+    else if (happening === 'cancelled') this.tell('It was cancelled.');
+    else this.loss ??= happening.slice('lostSlot:'.length) as SlotLoss;
+    this.over ||= happening === 'cancelled';
+  }
+
+  private arrived(entry: Entry): void {
+    const { machine, roster, settings } = this.scheduler;
+    const user = roster.userOf(entry.index);
+    const free = `${grouped(Math.max(0, machine.working - machine.busy))} of ${grouped(Math.max(0, machine.working))} were free`;
+    this.tell(
+      `Job ${roster.idOf(entry.index)} arrived${user === undefined ? '' : ` from user ${user}`}${entry.low ? ' at low priority' : ''}, ` +
+        `asking for ${counted(entry.procs, 'processor')} for up to ${duration(entry.estimate)}; ${free}.`,
+    );
+    if (entry.route === 'reservation') this.tell(`It asked for a reservation at ${this.when(entry.requestedStart)}.`);
+    if (entry.route === 'trial') {
+      this.tell(
+        `With an estimate over ${duration(settings.trialAbove)}, it first had a trial of ${duration(settings.trialLength)} to run.`,
+      );
+    }
+  }
+
+  private joined(entry: Entry): void {
+    const { queue, rule } = this.scheduler;
+    const jobClass = classOf(entry);
+    const ahead = queue.entries().filter((other) => other.jobClass === jobClass && precedes(other, entry));
+    const which = rule.policy.classOf ? `the queue of class ${jobClass.key}` : 'the queue';
+    const predicted = entry.prediction < entry.estimate ? `, predicted to run for ${duration(entry.prediction)}` : '';
+    const place = ahead.length === 0 ? 'at its head' : `behind ${this.named(ahead.map(({ index }) => index))}`;
+    this.tell(`It joined ${which} ${place}${predicted}.`);
+  }
+
+  private held(entry: Entry): void {
+    const { loss, scheduler } = this;
+    this.loss = undefined;
+    if (loss !== undefined) {
+      const moved = `Its slot moved ${entry.slot < this.slot ? 'up' : 'back'} to ${this.when(entry.slot)}`;
+      if (entry.slot !== this.slot) this.moves.push(this.sentence(`${moved}, because ${LOSSES[loss]}.`));
+    } else if (entry.route === 'reservation' && entry.slot === entry.requestedStart) {
+      this.tell('The reservation was granted as requested.');
+    } else if (entry.route !== 'trial' || entry.slot > scheduler.machine.now) {
+      const ending = dueToEndAt(entry.slot, scheduler).map(({ index }) => index);
+      const reason =
+        ending.length === 0 ? '' : `, when ${this.named(ending)} ${ending.length > 1 ? 'were' : 'was'} due to end`;
+      const lead = {
+        queue: scheduler.rulePass ? 'The policy gave it a slot' : 'It became a pivot, with a slot',
+        trial: 'Its trial was given a slot',
+        reservation: 'The reservation was missed: its earliest fit was',
+      };
+      this.tell(`${lead[entry.route]} at ${this.when(entry.slot)}${reason}.`);
+    }
+    this.slot = entry.slot;
+  }
+
+  private movedUp(entry: Entry): void {
+    const { endedEarly } = this;
+    const how = endedEarly.length === 1 ? `${duration(endedEarly[0].by)} early` : 'early';
+    const cause =
+      endedEarly.length === 0
+        ? 'room opened in the plan'
+        : `${this.named(endedEarly.map(({ index }) => index))} ended ${how}`;
+    this.moves.push(
+      this.sentence(
+        `Its slot moved up by ${duration(this.slot - entry.slot)} to ${this.when(entry.slot)}, after ${cause}.`,
+      ),
+    );
+    this.slot = entry.slot;
+  }
+
+  private started(entry: Entry): void {
+    const { ledger, machine } = this.scheduler;
+    const hadSlot = this.slot === machine.now;
+    const reasons: Partial<Record<Fate, string>> = {
+      pivot: hadSlot ? 'its slot had come' : 'it was at the head of its queue, and fitted at once',
+      backfill: 'it was backfilled, since it fitted without delaying any slot',
+      trial: hadSlot && entry.submit < machine.now ? 'the slot of its trial had come' : 'its trial fitted at once',
+      reservation: 'its reservation had come',
+      rule: hadSlot ? 'its slot had come' : 'the policy started it',
+    };
+    const overtakers = this.overtakers.splice(0);
+    [this.loss, this.slot] = [undefined, Infinity];
+    if (overtakers.length > 0 && entry.route !== 'reservation') {
+      const backfilled = overtakers.filter((job) => FATES[ledger.fate.get(job)] === 'backfill').length;
+      const how =
+        backfilled === 0 ? '' : `; ${backfilled === overtakers.length ? 'all' : grouped(backfilled)} by backfilling`;
+      this.tell(
+        `While it waited, ${counted(overtakers.length, 'later job')} overtook it (${this.named(overtakers)})${how}.`,
+      );
+    }
+    const waited =
+      machine.now > entry.submit ? `${duration(machine.now - entry.submit)} after it arrived` : 'on arrival';
+    this.tell(`It started ${waited}: ${reasons[FATES[ledger.fate.get(entry.index)]]}.`);
+  }
+
+  private ended(entry: Entry): void {
+    if (entry.run > entry.hardLimit) {
+      this.tell('Its trial ran out, and that work was lost.');
+      return;
+    }
+    const { trace, record } = this.scheduler.roster.workload;
+    const killed = trace.records.run[record[entry.index]] > entry.run;
+    this.tell(`It ${killed ? 'was killed at its estimate' : 'ended'}, having run for ${duration(entry.run)}.`);
+    this.over = true;
+  }
+
+  private isWaiting(): boolean {
+    return this.entry !== undefined && !this.over && Number.isNaN(this.entry.start);
+  }
+
+  private chargeObstacle(time: number): void {
+    const { obstacle } = this;
+    if (obstacle !== undefined && time > this.obstacleSince) {
+      const delay = this.delays.get(obstacle.kind) ?? { seconds: 0, holders: new Set() };
+      delay.seconds += time - this.obstacleSince;
+      if (obstacle.kind === 'slot') delay.holders.add(obstacle.holder.index);
+      this.delays.set(obstacle.kind, delay);
+    }
+    [this.obstacle, this.obstacleSince] = [undefined, time];
+  }
+
+  private named(jobs: readonly number[], conjunction: 'and' | 'or' = 'and'): string {
+    const shown = jobs.length > MOST_NAMED + 1 ? jobs.slice(0, MOST_NAMED) : jobs;
+    const ids = shown.map((job) => this.scheduler.roster.idOf(job));
+    const rest = shown.length < jobs.length ? [`${grouped(jobs.length - shown.length)} more`] : [];
+    return `${jobs.length > 1 ? 'jobs' : 'job'} ${listed(ids.concat(rest), conjunction)}`;
+  }
+
+  private when(time: number): string {
+    const { now } = this.scheduler.machine;
+    return time === now ? 'that moment' : `${time} (in ${duration(time - now)})`;
+  }
+
+  private sentence(text: string): Sentence {
+    return { time: this.scheduler.machine.now, text };
+  }
+
+  private tell(text: string): void {
+    this.sumUpWait(this.scheduler.machine.now);
+    this.sentences.push(this.sentence(text));
+  }
+}
