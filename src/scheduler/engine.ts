@@ -68,6 +68,8 @@ export class Engine {
     while (machine.overruns.nextTime <= now) scheduler.extendNext();
 
     const steered = steering !== undefined && steering.nextTime <= now;
+    // An instant at which jobs only outlive their predictions is no occasion for backfilling, as in pyss.
+    const eventful = steered || scheduler.nextTime <= now || this.arrivals.nextTime <= now;
     const batch = scheduler.settings.eventOrder === 'batch';
     // Actions come after the ends in either event order, so that a failure never hits a job that has finished.
     let anythingEnded = false;
@@ -77,14 +79,14 @@ export class Engine {
     let passed = false;
     while (this.arrivals.nextTime <= now) {
       this.arriveNext(now);
-      if (!batch) pass(scheduler, false);
+      if (!batch) pass(scheduler, false, true);
       passed = !batch;
     }
     while (!batch && this.endNext(now)) {
-      pass(scheduler, true);
+      pass(scheduler, true, true);
       passed = true;
     }
-    if (!passed || anythingEnded) pass(scheduler, anythingEnded);
+    if (!passed || anythingEnded) pass(scheduler, anythingEnded, eventful);
 
     const idle = machine.busy === 0 && !steered && this.arrivals.nextTime === Infinity;
     this.idleInstants = idle ? this.idleInstants + 1 : 0;

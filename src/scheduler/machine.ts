@@ -19,6 +19,8 @@ export class Machine {
    * No job starts unless it fits here as well.
    */
   private firm: Plan | undefined = undefined;
+  /** How many reservations wait, and how many changes of capacity have been planned. With none, any start is safe. */
+  private promises = 0;
 
   constructor(processors: number) {
     this.plan = new Plan(processors);
@@ -36,7 +38,7 @@ export class Machine {
 
   /** Whether starting the job now endangers nothing, even if it runs to its hard limit. */
   isSafeNow(entry: Entry): boolean {
-    return this.firm === undefined || this.firm.fitsNow(entry.procs, entry.hardLimit);
+    return this.firm === undefined || this.promises === 0 || this.firm.fitsNow(entry.procs, entry.hardLimit);
   }
 
   fitsNow(entry: Entry): boolean {
@@ -48,7 +50,7 @@ export class Machine {
     const { plan, firm } = this;
     let fit = plan.earliestFit(entry.procs, entry.limit, from);
     // Only a reservation is promised its slot, so only a reservation need be safe before its time has come.
-    while (firm !== undefined && (fit === plan.now || entry.route === 'reservation')) {
+    while (firm !== undefined && (entry.route === 'reservation' || (fit === plan.now && this.promises > 0))) {
       const safe = firm.earliestFit(entry.procs, entry.hardLimit, fit);
       if (safe === fit) break;
       fit = plan.earliestFit(entry.procs, entry.limit, safe);
@@ -59,14 +61,20 @@ export class Machine {
   hold(entry: Entry, slot: number): void {
     entry.slot = slot;
     this.plan.occupy(slot, slot + entry.limit, entry.procs);
-    if (entry.route === 'reservation') this.firm?.occupy(slot, slot + entry.limit, entry.procs);
+    if (entry.route === 'reservation') {
+      this.firm?.occupy(slot, slot + entry.limit, entry.procs);
+      this.promises++;
+    }
     this.observer?.('held', entry);
   }
 
   /** Frees a job's slot. The reason is for the observer. */
   giveUp(entry: Entry, reason?: SlotLoss): void {
     this.plan.release(entry.slot, entry.slot + entry.limit, entry.procs);
-    if (entry.route === 'reservation') this.firm?.release(entry.slot, entry.slot + entry.limit, entry.procs);
+    if (entry.route === 'reservation') {
+      this.firm?.release(entry.slot, entry.slot + entry.limit, entry.procs);
+      this.promises--;
+    }
     entry.slot = Infinity;
     if (reason !== undefined) this.observer?.(`lostSlot:${reason}`, entry);
   }
@@ -86,7 +94,8 @@ export class Machine {
   start(entry: Entry): void {
     const { now } = this;
     if (entry.slot === Infinity) this.plan.occupy(now, now + entry.limit, entry.procs);
-    if (entry.route !== 'reservation') this.firm?.occupy(now, now + entry.hardLimit, entry.procs);
+    if (entry.route === 'reservation') this.promises--;
+    else this.firm?.occupy(now, now + entry.hardLimit, entry.procs);
     entry.slot = Infinity;
     entry.start = now;
     this.busy += entry.procs;
@@ -119,6 +128,7 @@ export class Machine {
   withdraw(from: number, until: number, processors: number): void {
     this.plan.occupy(from, until, processors);
     this.firm?.occupy(from, until, processors);
+    this.promises++;
   }
 
   /** The plan must hold nothing but reservations, outages, and running jobs by their hard limits. */
@@ -130,6 +140,7 @@ export class Machine {
     const twin = new Machine(this.working);
     twin.plan = this.plan.clone();
     twin.firm = this.firm?.clone();
+    twin.promises = this.promises;
     twin.busy = this.busy;
     twin.ends = this.ends.clone(copy);
     twin.overruns = this.overruns.clone(copy);

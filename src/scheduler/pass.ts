@@ -4,7 +4,7 @@ import { type Entry, precedes } from './entry.ts';
 import { classOf, type JobClass } from './queue/queue.ts';
 import type { Scheduler } from './scheduler.ts';
 
-export function pass(scheduler: Scheduler, anythingEnded: boolean): void {
+export function pass(scheduler: Scheduler, anythingEnded: boolean, backfills: boolean): void {
   const { machine, queue, reservations, rulePass } = scheduler;
   while (reservations.nextTime <= machine.now) scheduler.start(reservations.take(), 'reservation');
   if (scheduler.rule.policy.priority !== undefined) rerank(scheduler);
@@ -17,7 +17,7 @@ export function pass(scheduler: Scheduler, anythingEnded: boolean): void {
   if (anythingEnded) queue.pivots.moveUp(machine);
   walkQueue(scheduler);
   placeTrials(scheduler, anythingEnded);
-  backfill(scheduler);
+  if (backfills) backfill(scheduler);
 }
 
 function rerank(scheduler: Scheduler): void {

@@ -157,6 +157,7 @@ export class Steering {
   private strand(entries: readonly Entry[]): void {
     for (const entry of entries) {
       this.stranded.push(entry);
+      this.scheduler.ledger.record(entry.index, NaN, 'stranded');
       this.scheduler.machine.observer?.('stranded', entry);
       this.report(entry);
       this.abandoned.add(entry.index);
