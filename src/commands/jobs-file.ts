@@ -16,7 +16,10 @@ const jobsFileOptions = {
     placeholder: 'FILE',
     help: 'Write a row for each job',
   }),
-  jobsFormat: optionalChoice(['csv'], 'The form of --jobs-out (default csv)'),
+  jobsFormat: optionalChoice(
+    ['csv', 'swf', 'batsim'],
+    'The form of --jobs-out (default swf for a .swf file, else csv)',
+  ),
 };
 
 export const jobsFileFlags = flagsOf(jobsFileOptions, 'OUTPUT');

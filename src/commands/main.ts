@@ -17,6 +17,9 @@ const COMMANDS: Record<string, { summary: string; load(): Promise<{ default: Com
     summary: 'Look for faults in a policy, on many small workloads',
     load: () => import('./policy-check.ts'),
   },
+  convert: { summary: 'Write a log as SWF, CSV or a Batsim workload', load: () => import('./convert.ts') },
+  'traces list': { summary: 'List the archive logs that are known by name', load: () => import('./traces-list.ts') },
+  'traces fetch': { summary: 'Download archive logs into the cache', load: () => import('./traces-fetch.ts') },
 };
 
 export async function main(argv: string[]): Promise<void> {

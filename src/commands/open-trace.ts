@@ -1,4 +1,5 @@
 // How every command gets from its TRACE argument to a trace.
+import { statSync } from 'node:fs';
 import { readOptions } from '../formats/options.ts';
 import { readWithProgress } from '../formats/read.ts';
 import { Progress } from '../report/terminal/progress.ts';
@@ -7,19 +8,25 @@ import { flagsOf, valuesFrom } from './flags.ts';
 
 export const traceFlags = flagsOf(readOptions, 'READING');
 
-/** The path of the file that a TRACE argument stands for; `-` stays as it is. */
+/**
+ * The path of the file that a TRACE argument stands for; `-` stays as it is. A file of that name comes before a log of
+ * the archive, but a folder does not, since results are often kept in one named after the log.
+ */
 export async function locateTrace(source: string): Promise<string> {
-  return source;
+  if (!/^\w[\w.-]{0,99}$/.test(source) || statSync(source, { throwIfNoEntry: false })?.isDirectory() === false)
+    return source;
+  const { locateByName } = await import('./archive-trace.ts');
+  return locateByName(source);
 }
 
 /** `flags` are a command's parsed flags, `traceFlags` among them. */
 export async function openTrace(source: string, flags: object): Promise<Trace> {
   const options = valuesFrom(readOptions, flags);
   const path = await locateTrace(source);
-  const progress = new Progress('Reading');
-  try {
-    return await readWithProgress(path, options, (done, total) => total > 0 && progress.update(done, total));
-  } finally {
-    progress.finish();
-  }
+  const trace = await Progress.during('Reading', (update) =>
+    readWithProgress(path, options, (done, total) => total > 0 && update(done, total)),
+  );
+  if (path === source) return trace;
+  const { hashWarning } = await import('./archive-trace.ts');
+  return { ...trace, warnings: [...trace.warnings, ...hashWarning(source, trace)] };
 }

@@ -10,6 +10,7 @@ export const EXPANSION_ALLOWANCE = 32 * 2 ** 20;
 /** Distinct names in one column; a Map holds little more. */
 export const MAX_NAMES = 16_000_000;
 export const MAX_JSON_DEPTH = 64;
+export const MAX_JSON_VALUE_BYTES = 16 * 2 ** 20;
 
 export const MAX_WIDTH = 1e9;
 export const MAX_SECONDS = 1e12;

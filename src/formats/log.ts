@@ -6,8 +6,13 @@ import type { Chunks } from './bytes.ts';
 import { Columns } from './columns.ts';
 import type { ReadSettings } from './options.ts';
 
-/** What a format's module exports as `read`. `sample` holds the first lines of `text`. */
-export type Reader = (text: Chunks, log: Log, sample: readonly string[]) => Promise<void>;
+/** One kind of log. A `sample` is a file's first lines. */
+export interface Format {
+  /** `perhaps` has this reader say what is wrong with a file that no other is sure of. */
+  recognises(sample: readonly string[], settings: ReadSettings): 'surely' | 'perhaps' | 'no';
+  /** `text` is the whole file, the sample included. */
+  read(text: Chunks, log: Log, sample: readonly string[]): Promise<void>;
+}
 
 /** A job as a reader found it. Times are seconds, and -1 or nothing is unknown. */
 export interface LoggedJob {
@@ -33,12 +38,20 @@ export function badValue(field: string, value: unknown, expected: string): Damag
   return new Damage(`${field} ${found}, but must be ${expected}`);
 }
 
+/** Takes from a difference of times the noise that their size left in it. */
+export function toMicroseconds(seconds: number): number {
+  return Number.isInteger(seconds) ? seconds : Math.round(seconds * 1e6) / 1e6;
+}
+
 const MAX_HEADER_LENGTH = 2 ** 20;
 
 export class Log {
   /** How many lines have been read. */
   line = 0;
   processors: number | undefined;
+  startTime: number | undefined;
+  timezone: string | undefined;
+  wholeMachine = false;
   readonly settings: ReadSettings;
   readonly columns = new Columns((cause) => this.refusal(cause));
   readonly header: string[] = [];
@@ -52,6 +65,7 @@ export class Log {
   constructor(label: string, settings: ReadSettings) {
     this.label = label;
     this.settings = settings;
+    this.timezone = settings.timezone;
   }
 
   /** Adds a record, and gives its place. */
@@ -73,13 +87,32 @@ export class Log {
     return at;
   }
 
+  /** The wait of a job that is about to be added. */
+  waitBetween(submit: number, start: number | undefined): number {
+    if (start === undefined) return -1;
+    if (start < submit) tallyUp(this.altered, 'startBeforeSubmit');
+    return Math.max(0, toMicroseconds(start - submit));
+  }
+
+  /** For a log whose times are seconds since 1970: makes the second of the first submit its second 0. */
+  countFromFirstSubmit(): void {
+    const { count, submit, requestedStart } = this.columns;
+    const start = Math.floor(submit.subarray(0, count).reduce((first, time) => Math.min(first, time), Infinity));
+    for (let at = 0; at < count; at++) {
+      submit[at] = toMicroseconds(submit[at] - start);
+      if (requestedStart) requestedStart[at] = toMicroseconds(requestedStart[at] - start);
+    }
+    this.startTime = start;
+  }
+
   addHeaderLine(line: string): void {
     this.headerLength += line.length + 1;
     if (this.headerLength <= MAX_HEADER_LENGTH) this.header.push(line);
   }
 
-  skip(reason: Reason): void {
-    tallyUp(this.skipped, reason);
+  /** Counts a record that is left out, if there is a reason to. */
+  skip(reason: Reason | undefined): void {
+    if (reason) tallyUp(this.skipped, reason);
   }
 
   warn(warning: string): void {

@@ -4,9 +4,9 @@ import { resolveOptions } from '../base/options.ts';
 import { describeTally, totalOf } from '../workload/reasons.ts';
 import type { Trace } from '../workload/trace.ts';
 import { bytesOf, type Chunks, labelOf, type OnProgress } from './bytes.ts';
+import { detect } from './detect.ts';
 import { Log } from './log.ts';
 import { type ReadOptions, readOptions } from './options.ts';
-import { read } from './swf/read.ts';
 import { textOf } from './text.ts';
 
 /** Reads a job log from a file, or from standard input for `-`. Its format is found from its content. */
@@ -25,17 +25,18 @@ export async function readWithProgress(source: string, options: ReadOptions, onP
     }
   }
   try {
-    await read(await textOf(hashed(), log), log, []);
+    const { name, format, text, sample } = await detect(await textOf(hashed(), log), log);
+    await format.read(text, log, sample);
     if (log.columns.count === 0) throw noJobs(log);
-    const { columns, processors, header, skipped, altered } = log;
+    const { columns, processors, startTime, timezone, wholeMachine, header, skipped, altered } = log;
     return {
       name: basename(labelOf(source)),
-      format: 'swf',
+      format: name,
       sha256: hash.digest('hex'),
       count: columns.count,
       records: columns.finish(),
       warnings: log.warnings(),
-      ...{ processors, header, skipped, altered },
+      ...{ processors, startTime, timezone, wholeMachine, header, skipped, altered },
     };
   } finally {
     await bytes.return(undefined);
@@ -43,7 +44,6 @@ export async function readWithProgress(source: string, options: ReadOptions, onP
 }
 
 function noJobs(log: Log): Error {
-  if (log.line === 0) return log.refusal('the file is empty');
   if (totalOf(log.skipped) === 0) return log.refusal('it has a header but no jobs');
   return log.refusal([`every job was skipped (${describeTally(log.skipped)})`, ...log.warnings()].join('. '));
 }

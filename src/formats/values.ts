@@ -33,3 +33,18 @@ export function statusOf(state: string): number {
   if (isBlank(state)) return -1;
   return /^(completed(?!_(fail|wall|kill))|cd$)/i.test(state) ? 1 : /^(cancel|ca$)/i.test(state) ? 5 : 0;
 }
+
+/** The seconds in [D-][HH:]MM:SS, whose first part may be any size. */
+export function parseClockDuration(text: string): number | undefined {
+  const match = /^(?:(\d+)-)?(?:(\d+):)?(\d+):([0-5]\d(?:\.\d+)?)$/.exec(text);
+  if (!match) return undefined;
+  const [, days = '0', hours, minutes, seconds] = match;
+  if (hours !== undefined && +minutes > 59) return undefined;
+  return +days * 86_400 + +(hours ?? 0) * 3600 + +minutes * 60 + +seconds;
+}
+
+/** `expected` says how the value should have been written. */
+export function required<Value>(field: string, written: unknown, value: Value | undefined, expected: string): Value {
+  if (value === undefined) throw badValue(field, written, expected);
+  return value;
+}

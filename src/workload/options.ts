@@ -1,14 +1,49 @@
 import * as z from 'zod/mini';
 import { choice, numeric, option, type ValuesOf } from '../base/options.ts';
 import { MAX_SEED } from '../kernel/random.ts';
+import { isMoment } from './window.ts';
 
-/** The options that turn a trace into a workload. */
-export const workloadOptions = {
+const moment = {
+  kind: 'text',
+  schema: z.union([z.number(), z.string()]).check(z.refine(isMoment)),
+  expects: "seconds on the log's clock, a duration from its start such as 30d, or a date such as 2024-03-01",
+  default: undefined,
+  placeholder: 'TIME',
+} as const;
+
+const names = {
+  kind: 'texts',
+  schema: z.array(z.union([z.string(), z.int()])).check(z.minLength(1)),
+  expects: 'one or more names',
+  default: undefined,
+  placeholder: 'A,B',
+} as const;
+
+/** The options that choose a trace's jobs, and the machine that they must fit. */
+export const selectionOptions = {
   processors: option({
     ...numeric.count,
     default: undefined,
     placeholder: 'N',
     help: "The machine's size, instead of the one the log states",
+  }),
+  from: option({ ...moment, help: 'Take the jobs submitted from then on: seconds, a duration such as 30d, or a date' }),
+  until: option({ ...moment, help: 'Take the jobs submitted before then' }),
+  firstJobs: option({ ...numeric.count, default: undefined, placeholder: 'N', help: 'Take only the first N jobs' }),
+  partitions: option({ ...names, help: 'Take only the jobs of these partitions' }),
+  queues: option({ ...names, help: "Take only the jobs of these queues (Slurm's QOS)" }),
+};
+
+/** The options that turn a trace into a workload. */
+export const workloadOptions = {
+  ...selectionOptions,
+  warmUp: option({
+    kind: 'number',
+    schema: z.number().check(z.gte(0), z.lt(1)),
+    expects: 'a share from 0 to below 1',
+    default: 0,
+    placeholder: 'P',
+    help: 'Replay this share of the jobs, from the first, but leave it out of the measures',
   }),
   estimates: choice(['user', 'exact'], "Plan with the users' estimates, or with the run times"),
   load: option({
@@ -25,6 +60,7 @@ export const workloadOptions = {
     placeholder: 'P',
     help: 'The share of jobs drawn as high priority; the rest are low',
   }),
+  lowPriorityQueues: option({ ...names, help: 'The queues or partitions whose jobs are low priority' }),
   reservations: option({
     ...numeric.share,
     default: 0,
@@ -47,4 +83,5 @@ export const workloadOptions = {
   }),
 };
 
+export type SelectionSettings = ValuesOf<typeof selectionOptions>;
 export type WorkloadSettings = ValuesOf<typeof workloadOptions>;

@@ -1,77 +1,61 @@
 // From a log's records to the jobs of a replay. docs/rules.md states these rules in the same order.
-import { SchedsimError } from '../base/errors.ts';
-import { grouped } from '../base/text.ts';
 import { RandomStream, STREAMS } from '../kernel/random.ts';
 import type { WorkloadSettings } from './options.ts';
-import { describeTally, type Reason, type Tally, tallyUp } from './reasons.ts';
+import { type Tally, tallyUp } from './reasons.ts';
+import { named, selectJobs } from './select.ts';
 import type { Records, Trace } from './trace.ts';
 import type { Workload } from './workload.ts';
 
-const CANCELLED = 5;
-
 export function prepareWorkload(trace: Trace, settings: WorkloadSettings): Workload {
-  const skipped = { ...trace.skipped };
-  const altered = { ...trace.altered };
-  const warnings = [...trace.warnings];
-
-  const stated = settings.processors ?? trace.processors;
-  const record = usableRecords(trace, stated ?? Infinity, skipped);
-  if (record.length === 0) throw nothingToReplay(trace, skipped);
-  sortBySubmit(record, trace.records.submit, altered);
-
+  const selection = selectJobs(trace, settings);
+  const { record, altered, warnings } = selection;
+  const count = record.length;
   const jobs = jobColumns(trace.records, record, settings, altered);
-  const processors = stated ?? jobs.procs.reduce((widest, procs) => Math.max(widest, procs));
-  if (stated === undefined) {
-    warnings.push(
-      `The log does not state the machine's size, so that of the widest job, ${grouped(processors)}, is used. Set it with --processors.`,
-    );
+  const priorities = givenPriorities(trace, record, settings.lowPriorityQueues);
+  const requestedStarts = givenRequestedStarts(trace.records, record, jobs.submit);
+  if (priorities && settings.highPriority !== 1) {
+    warnings.push('The jobs have priorities already, so --high-priority has no effect.');
+  }
+  if (requestedStarts && settings.reservations !== 0) {
+    warnings.push('The log gives the requested starts, so --reservations has no effect.');
   }
   return {
     trace,
-    count: record.length,
-    processors,
-    record,
+    count,
+    ...selection,
     ...jobs,
-    lowPriority: drawPriorities(record.length, settings),
-    requestedStart: drawReservations(jobs.submit, settings),
+    lowPriority: priorities ? (priorities.includes(1) ? priorities : undefined) : drawPriorities(count, settings),
+    requestedStart: requestedStarts ?? drawReservations(jobs.submit, settings),
     added: [],
-    warmUp: 0,
-    skipped,
-    altered,
-    warnings,
+    // 0.29 × 100 is a hair under 29.
+    warmUp: Math.min(Math.floor(settings.warmUp * count * (1 + Number.EPSILON)), count - 1),
   };
 }
 
-function reasonToSkip({ submit, run, status, procs }: Records, at: number, processors: number): Reason | undefined {
-  if (submit[at] < 0) return 'negativeSubmit';
-  if (run[at] < 0) return 'negativeRun';
-  if (run[at] === 0 && status[at] === CANCELLED) return 'cancelledBeforeRun';
-  if (procs[at] <= 0) return 'noWidth';
-  return procs[at] > processors ? 'tooWide' : undefined;
+/** 1 for each job that the log, or the queue it was in, makes low priority; undefined if neither says. */
+export function givenPriorities(
+  trace: Trace,
+  record: Int32Array,
+  lowPriorityQueues: WorkloadSettings['lowPriorityQueues'],
+): Uint8Array | undefined {
+  const { lowPriority } = trace.records;
+  const inLowQueue =
+    lowPriorityQueues && named(trace, ['queue', 'partition'], lowPriorityQueues, '--low-priority-queues');
+  if (!lowPriority && !inLowQueue) return undefined;
+  return new Uint8Array(record.length).map((_, job) =>
+    lowPriority?.[record[job]] || inLowQueue?.(record[job]) ? 1 : 0,
+  );
 }
 
-function usableRecords({ records, count }: Trace, processors: number, skipped: Tally): Int32Array {
-  const usable = new Int32Array(count);
-  let kept = 0;
-  for (let at = 0; at < count; at++) {
-    const reason = reasonToSkip(records, at, processors);
-    if (reason === undefined) usable[kept++] = at;
-    else tallyUp(skipped, reason);
-  }
-  return usable.subarray(0, kept);
-}
-
-function nothingToReplay(trace: Trace, skipped: Tally): SchedsimError {
-  const remedy = skipped.tooWide ? '. Give a larger machine with --processors' : '';
-  return new SchedsimError(`${trace.name}: every job was skipped (${describeTally(skipped)})${remedy}`);
-}
-
-/** A record counts as out of order when it was submitted before the one above it. */
-function sortBySubmit(record: Int32Array, submit: Float64Array, altered: Tally): void {
-  let outOfOrder = 0;
-  for (let job = 1; job < record.length; job++) if (submit[record[job]] < submit[record[job - 1]]) outOfOrder++;
-  if (outOfOrder > 0) record.sort((first, second) => submit[first] - submit[second] || first - second);
-  tallyUp(altered, 'outOfOrder', outOfOrder);
+/** Scaling the load moves a requested start with its submit, so the notice that a job gives stays the same. */
+function givenRequestedStarts(records: Records, record: Int32Array, submit: Float64Array): Float64Array | undefined {
+  const { requestedStart } = records;
+  if (!requestedStart) return undefined;
+  const starts = submit.map((time, job) => {
+    const [logged, requested] = [records.submit[record[job]], requestedStart[record[job]]];
+    return time === logged ? requested : time + (requested - logged);
+  });
+  return starts.every(Number.isNaN) ? undefined : starts;
 }
 
 function jobColumns(

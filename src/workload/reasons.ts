@@ -4,6 +4,18 @@ import { counted } from '../base/text.ts';
 export const REASONS = {
   damaged: 'damaged line',
   partOfJob: 'part of a job that is counted on another line',
+  spiltText: "a line of text from another job's name or command",
+  step: 'a step of a job',
+  arraySummary: 'the summary of a job array',
+  notJobEnd: "not the record of a job's end",
+  pending: 'still pending',
+  stillRunning: 'still running',
+  neverStarted: 'never started',
+  noFixedRun: 'a profile with no fixed run time',
+  otherPartition: 'in another partition',
+  otherQueue: 'in another queue',
+  outsideWindow: 'outside the time window',
+  afterFirstJobs: 'beyond --first-jobs',
   negativeSubmit: 'no submit time',
   negativeRun: 'no run time',
   cancelledBeforeRun: 'cancelled before running',
@@ -11,6 +23,8 @@ export const REASONS = {
   tooWide: 'wider than the machine',
 
   partsJoined: 'joined from several lines',
+  rowRecovered: 'read past a separator or line break in its text',
+  startBeforeSubmit: 'logged as started before its submit, so taken not to have waited',
   zeroRun: 'run time of 0 made 1s',
   noEstimate: 'no estimate, so the run time stands in',
   killedAtEstimate: 'killed at the estimate',
@@ -30,8 +44,10 @@ export function totalOf(tally: Tally): number {
   return Object.values(tally).reduce((sum, count) => sum + count, 0);
 }
 
-/** "3 jobs: no run time; 1 job: wider than the machine". */
+/** "3 records: no run time; 1 record: wider than the machine". */
 export function describeTally(tally: Tally): string {
-  const parts = Object.entries(tally).map(([reason, jobs]) => `${counted(jobs, 'job')}: ${REASONS[reason as Reason]}`);
+  const parts = Object.entries(tally).map(
+    ([reason, jobs]) => `${counted(jobs, 'record')}: ${REASONS[reason as Reason]}`,
+  );
   return parts.join('; ');
 }

@@ -44,6 +44,12 @@ export interface Trace {
   readonly count: number;
   /** The machine's size, if the log states it. */
   readonly processors: number | undefined;
+  /** The time that the log's second 0 stands for, in seconds since 1970, if the log has dates. */
+  readonly startTime?: number;
+  /** The zone of the log's clock, such as Europe/Stockholm, if it is known. */
+  readonly timezone?: string;
+  /** @internal Whether this is a machine's own record of what ran, so that its peak use shows the machine's size. */
+  readonly wholeMachine?: boolean;
   /** The comment lines before the first record, without their markers. */
   readonly header: readonly string[];
   /** @internal */

@@ -1,14 +1,50 @@
 // The Standard Workload Format of the Parallel Workloads Archive.
 import { parseNumber } from '../../base/text.ts';
 import { headerValue } from '../../workload/trace.ts';
+import type { Chunks } from '../bytes.ts';
 import { MAX_WIDTH } from '../limits.ts';
-import type { Log, Reader } from '../log.ts';
+import type { Format, Log } from '../log.ts';
 import { blocksOf, decoded, LINE_FEED } from '../text.ts';
 import { addRecord, splitFields } from './line.ts';
 import { joinParts } from './parts.ts';
-import { FIELD_COUNT, scanPlainLines } from './scan.ts';
+import { FIELD, FIELD_COUNT, scanPlainLines } from './scan.ts';
 
-export const read: Reader = async (text, log) => {
+const ROWS_JUDGED = 10;
+
+export const swf: Format = {
+  recognises(sample, { columns }) {
+    if (columns) return 'no';
+    const rows = sample
+      .filter((line) => !/^\s*([;#]|$)/.test(line))
+      .slice(0, ROWS_JUDGED)
+      .map(splitFields);
+    if (rows.length > 0 && (isRecord(rows[0]) || namesSwfColumns(rows[0]))) return 'surely';
+    const numbers = rows.some(
+      (fields) => fields.length > 3 && fields.every((field) => parseNumber(field) !== undefined),
+    );
+    return rows.length === 0 || numbers || rows.some(isRecord) || /^\s*; *\w+:/.test(sample[0]) ? 'perhaps' : 'no';
+  },
+  read,
+};
+
+function isRecord(fields: readonly string[]): boolean {
+  return (
+    fields.length >= FIELD_COUNT &&
+    fields.slice(1, FIELD.estimate).every((field) => /^(-?[\d.,]+|)$/.test(field)) &&
+    fields[FIELD.submit] !== ''
+  );
+}
+
+/** A table whose columns are in any other order is read by their names, as CSV. */
+function namesSwfColumns(fields: readonly string[]): boolean {
+  const names = [FIELD.submit, FIELD.wait, FIELD.run, FIELD.status].map((at) => fields[at]);
+  return (
+    namesColumns(fields) &&
+    /(sub|arr).*\n.*wait.*\n.*(run|exec|dur).*\n.*stat/i.test(names.map((name) => name.slice(0, 40)).join('\n'))
+  );
+}
+
+async function read(text: Chunks, log: Log): Promise<void> {
   /** How many fields the first record has. */
   let usualCount: number | undefined;
 
@@ -34,7 +70,7 @@ export const read: Reader = async (text, log) => {
     }
   }
   applyHeader(log);
-};
+}
 
 function namesColumns(fields: readonly string[]): boolean {
   return fields.length >= FIELD_COUNT && fields.every((field) => parseNumber(field) === undefined);
@@ -42,6 +78,8 @@ function namesColumns(fields: readonly string[]): boolean {
 
 function applyHeader(log: Log): void {
   log.processors = sizeIn(log, 'MaxProcs') ?? sizeIn(log, 'MaxNodes');
+  log.startTime = parseNumber(headerValue(log.header, 'UnixStartTime') ?? '');
+  log.timezone ??= headerValue(log.header, 'TimeZoneString');
   const preemption = headerValue(log.header, 'Preemption') ?? '';
   if (/^(yes|double)\b/i.test(preemption)) joinParts(log, /^double/i.test(preemption));
 }

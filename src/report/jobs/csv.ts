@@ -1,5 +1,5 @@
 import { csvCell, csvRow } from '../../base/csv.ts';
-import { inPieces } from '../../formats/pieces.ts';
+import { inPieces } from '../../formats/output.ts';
 import { boundedSlowdownOf, slowdownOf } from '../../metrics/slowdown.ts';
 import { FATES, type Schedule, waitOf } from '../../scheduler/schedule.ts';
 import { classOfEstimate, idOf, userOf } from '../../workload/workload.ts';

@@ -1,8 +1,10 @@
-import { writeWhole } from '../../base/files.ts';
+import { extensionOf, writePieces } from '../../formats/output.ts';
 import type { Schedule } from '../../scheduler/schedule.ts';
+import { jobsAsBatsim } from './batsim.ts';
 import { jobsAsCsv } from './csv.ts';
+import { jobsAsSwf } from './swf.ts';
 
-const WRITERS = { csv: jobsAsCsv };
+const WRITERS = { csv: jobsAsCsv, swf: jobsAsSwf, batsim: jobsAsBatsim };
 
 export type JobsFormat = keyof typeof WRITERS;
 
@@ -11,7 +13,7 @@ export function writeJobsFile(
   path: string,
   schedule: Schedule,
   classBounds: readonly number[],
-  format: JobsFormat = 'csv',
+  format: JobsFormat = extensionOf(path) === 'swf' ? 'swf' : 'csv',
 ): void {
-  writeWhole(path, WRITERS[format](schedule, classBounds));
+  writePieces(path, WRITERS[format](schedule, classBounds));
 }

@@ -1,0 +1,140 @@
+// Batsim's workload JSON, versions 4 and 5.
+import { parseNumber, quoted } from '../../base/text.ts';
+import { LabelCodes } from '../columns.ts';
+import { badValue, Damage, type Format, type Log } from '../log.ts';
+import { checkedLength, checkedTime, checkedWidth, required } from '../values.ts';
+import { eachMember } from './json.ts';
+
+type Json = Readonly<Record<string, unknown>>;
+
+const DELAY_TYPES: readonly unknown[] = ['delay', 'DelayProfile'];
+
+export const batsimWorkload: Format = {
+  recognises: (sample) =>
+    /^\s*([{]|\[\s*($|[[\]{"\d]))/.test(sample.find((line) => line.trim()) ?? '') ? 'surely' : 'no',
+
+  async read(text, log) {
+    const workload = new WorkloadReader(log);
+    await eachMember(text, log, ['jobs', 'profiles'], (list, member, line) => {
+      if (list === 'jobs') log.attempt(() => workload.addJob(parsed(member, 'the job'), line), line);
+      else if (list === 'profiles') workload.addProfile(member, line);
+      else workload.addSetting(member, line);
+    });
+    workload.finish();
+  },
+};
+
+function parsed(text: string, what: string): Json {
+  try {
+    const value: unknown = JSON.parse(text);
+    if (isObject(value)) return value;
+  } catch {
+    // Node's own message differs from version to version.
+  }
+  throw new Damage(
+    `${what} that begins ${quoted(text.trim().slice(0, 200).replace(/\s+/g, ' '))} is not a valid JSON object`,
+  );
+}
+
+function isObject(value: unknown): value is Json {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+function numberIn(value: unknown): number | undefined {
+  return typeof value === 'number' ? value : typeof value === 'string' ? parseNumber(value) : undefined;
+}
+
+function nameIn(value: unknown): string | undefined {
+  return typeof value === 'number' || (typeof value === 'string' && value !== '') ? String(value) : undefined;
+}
+
+/** Profiles may follow the jobs, so until `finish` a job's run time holds the code of its profile. */
+class WorkloadReader {
+  private readonly log: Log;
+  private readonly profileCodes: LabelCodes;
+  /** By code: a run time, or why there is none. */
+  private readonly profiles: (number | { cause: string; line: number; sound?: true } | undefined)[] = [];
+  private readonly firstUses: number[] = [];
+
+  constructor(log: Log) {
+    this.log = log;
+    this.profileCodes = new LabelCodes((cause) => log.refusal(cause));
+  }
+
+  addSetting(member: string, line: number): void {
+    try {
+      const { nb_res: size } = parsed(`{${member}}`, 'the part');
+      if (size === undefined) return;
+      this.log.processors = checkedWidth('nb_res', size, numberIn(size));
+      if (this.log.processors < 1) throw badValue('nb_res', size, 'at least 1');
+    } catch (error) {
+      throw error instanceof Damage ? this.log.refusal(`${error.message}. Correct it`, line) : error;
+    }
+  }
+
+  addJob({ id, subtime, res, profile, walltime, user }: Json, line: number): void {
+    const job = {
+      id: required('id', id, nameIn(id), 'a number or a name'),
+      submit: checkedTime('subtime', subtime, numberIn(subtime)),
+      procs: checkedWidth('res', res, numberIn(res)),
+      estimate: checkedLength('walltime', walltime, numberIn(walltime ?? -1)),
+      run: this.codeOf(required('profile', profile, nameIn(profile), "a profile's name"), line),
+      user: nameIn(user),
+    };
+    this.log.add(job);
+  }
+
+  addProfile(member: string, line: number): void {
+    let name = '';
+    try {
+      const [[key, profile]] = Object.entries(parsed(`{${member}}`, 'the profile'));
+      name = key;
+      if (name === '') return;
+      const { type, delay } = isObject(profile) ? profile : ({} as Json);
+      const about = `profile ${quoted(name)}`;
+      required(`the type of ${about}`, type, nameIn(type), '"delay" or "DelayProfile"');
+      this.profiles[this.codeOf(name, line)] = DELAY_TYPES.includes(type)
+        ? checkedLength(`the delay of ${about}`, delay, numberIn(delay))
+        : { cause: `${about} is of type ${quoted(type)}, which has no fixed run time`, line, sound: true };
+    } catch (error) {
+      if (!(error instanceof Damage)) throw error;
+      // What is counted as damaged is each job that needs the profile.
+      if (name !== '') this.profiles[this.codeOf(name, line)] = { cause: error.message, line };
+      else if (!this.log.settings.skipBadLines) this.log.damaged(error.message, line);
+    }
+  }
+
+  finish(): void {
+    const { log } = this;
+    const { columns } = log;
+    if (columns.count === 0 && !log.skipped.damaged) {
+      throw log.refusal('the JSON has no jobs. A Batsim workload lists them under "jobs"');
+    }
+    columns.keepOnly((at) => {
+      const code = columns.run[at];
+      const profile = this.profiles[code];
+      if (typeof profile === 'number') {
+        columns.run[at] = profile;
+      } else if (profile === undefined) {
+        log.damaged(`profile ${quoted(this.profileCodes.names[code])} is not among the profiles`, this.firstUses[code]);
+      } else if (!profile.sound) {
+        log.damaged(profile.cause, profile.line);
+      } else if (log.settings.skipBadLines) {
+        log.skip('noFixedRun');
+      } else {
+        const remedy = 'Replay the jobs CSV of a Batsim run instead, or leave such jobs out with --skip-bad-lines';
+        throw log.refusal(`${profile.cause}. ${remedy}`, profile.line);
+      }
+      return typeof profile === 'number';
+    });
+  }
+
+  private codeOf(name: string, line: number): number {
+    const code = this.profileCodes.ofName(name);
+    if (code === this.firstUses.length) {
+      this.firstUses.push(line);
+      this.profiles.push(undefined);
+    }
+    return code;
+  }
+}

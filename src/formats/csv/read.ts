@@ -1,0 +1,187 @@
+// A spreadsheet's CSV.
+import { listed, parseDuration, quoted } from '../../base/text.ts';
+import { badValue, type Format, type Log } from '../log.ts';
+import { findHeader, type Header, keyOf } from '../table/header.ts';
+import { Notation } from '../table/notation.ts';
+import { checkColumns, type Places, placesOf, readRows } from '../table/sheet.ts';
+import {
+  checkedLength,
+  checkedTime,
+  checkedWidth,
+  isBlank,
+  parseClockDuration,
+  required,
+  statusOf,
+} from '../values.ts';
+
+const SYNONYMS = {
+  job: ['job', 'jobid', 'jobnumber', 'id'],
+  submit: ['submit', 'submittime', 'submitted', 'submissiontime', 'arrival', 'arrivaltime'],
+  run: ['run', 'runtime', 'duration'],
+  procs: ['procs', 'processors', 'cores', 'cpus', 'width'],
+  estimate: ['estimate', 'requestedtime'],
+  user: ['user', 'username', 'userid'],
+  priority: ['priority'],
+  requestedStart: ['requestedstart'],
+  start: ['start', 'starttime'],
+  wait: ['wait', 'waittime'],
+  status: ['status'],
+  group: ['group'],
+  queue: ['queue'],
+  partition: ['partition'],
+  machineProcs: ['machineprocs'],
+};
+type Field = keyof typeof SYNONYMS;
+type Cells = readonly string[];
+
+const NEEDED = { job: 'job', submit: 'submit', run: 'run', procs: 'procs' };
+const KEYS = new Set(Object.values(SYNONYMS).flat());
+/** As in "Run (min)". */
+const UNIT = /[([](?:(s|secs?|seconds)|(mins?|minutes)|(h|hours))[)\]]$/i;
+/** The day numbers that spreadsheets give the years 1982 to 2064. */
+const SERIAL_DATES = [30_000, 60_000];
+
+function columnKey(name: string): string {
+  return keyOf(name.normalize('NFKC').replace(UNIT, ''));
+}
+
+function secondsIn(name: string): number {
+  const [, , minutes, hours] = UNIT.exec(name.normalize('NFKC')) ?? [];
+  return hours ? 3600 : minutes ? 60 : 1;
+}
+
+const isKnown = (name: string): boolean => KEYS.has(columnKey(name));
+
+export const csv: Format = {
+  recognises(sample, settings) {
+    const header = findHeader(sample, settings, isKnown);
+    if (!header) return 'no';
+    const { submit, run } = placesOf(SYNONYMS, header.names.map(columnKey));
+    return submit >= 0 || run >= 0 ? 'surely' : 'perhaps';
+  },
+
+  async read(text, log, sample) {
+    const header = findHeader(sample, log.settings, isKnown);
+    const keys = header?.names.map(columnKey) ?? [];
+    const places = placesOf(SYNONYMS, keys);
+    checkColumns(log, header, keys, places, NEEDED);
+    const sheet = new SheetReader(log, header, places);
+    await readRows(text, log, header, sheet.notation);
+    sheet.finish();
+  },
+};
+
+class SheetReader {
+  readonly notation: Notation;
+  /** Whether times are dates or seconds; the first job decides. */
+  private dated: boolean | undefined;
+  private readonly log: Log;
+  private readonly names: readonly string[];
+  private readonly units: readonly number[];
+  private readonly places: Places<Field>;
+
+  constructor(log: Log, { names, separator }: Header, places: Places<Field>) {
+    this.log = log;
+    this.names = names;
+    this.units = names.map(secondsIn);
+    this.places = places;
+    const columns = (...fields: Field[]): number[] => fields.map((field) => places[field]).filter((at) => at >= 0);
+    const dates = columns('submit', 'start', 'requestedStart');
+    const numbers = [...dates, ...columns('run', 'estimate', 'wait', 'procs')];
+    this.notation = new Notation(log, { names, separator, dates, numbers }, (cells) => this.addJob(cells));
+  }
+
+  finish(): void {
+    const { log, names, places } = this;
+    if (this.dated) log.countFromFirstSubmit();
+    const submits = log.columns.submit.subarray(0, log.columns.count);
+    const likeSerials = submits.every((time) => time > SERIAL_DATES[0] && time < SERIAL_DATES[1]);
+    if (likeSerials && !submits.every(Number.isInteger)) {
+      log.warn("The submit times were read as seconds. If they are a spreadsheet's day numbers, save them as dates.");
+    }
+    const unused = names.filter((name, at) => name !== '' && !Object.values(places).includes(at)).slice(0, 10);
+    if (places.estimate < 0 && unused.length > 0) {
+      log.warn(`No column is named estimate. These were not used: ${listed(unused.map(quoted), 'and')}.`);
+    }
+  }
+
+  private addJob(cells: Cells): void {
+    const { log, notation, places } = this;
+    const given = (field: Field): boolean => places[field] >= 0 && !isBlank(cells[places[field]]);
+    // The apostrophe is the one that keeps a spreadsheet from running text as a formula.
+    const text = (field: Field): string | undefined =>
+      cells[places[field]]?.replace(/^'(?=\s*[=+\-@])/, '') || undefined;
+    const width = (field: Field): number =>
+      checkedWidth(this.names[places[field]], cells[places[field]], notation.number(cells[places[field]]));
+
+    const dated = this.dated ?? notation.number(cells[places.submit]) === undefined;
+    const submit = this.time(cells, places.submit, dated);
+    const job = {
+      id: required(this.names[places.job], '', text('job'), 'a number or a name'),
+      submit,
+      run: this.length(cells, places.run),
+      procs: width('procs'),
+      estimate:
+        given('estimate') && !/^unlimited$/i.test(cells[places.estimate]) ? this.length(cells, places.estimate) : -1,
+      wait: given('wait') ? this.length(cells, places.wait) : -1,
+      status: given('status') ? this.status(cells[places.status]) : -1,
+      user: text('user'),
+      group: text('group'),
+      queue: text('queue'),
+      partition: text('partition'),
+    };
+    const start = given('start') ? this.time(cells, places.start, dated, submit) : undefined;
+    const requestedStart = given('requestedStart') ? this.requestedStart(cells, dated, submit) : NaN;
+    const priority = given('priority') ? cells[places.priority].toLowerCase() : undefined;
+    if (priority !== undefined && priority !== 'high' && priority !== 'low') {
+      throw badValue(this.names[places.priority], cells[places.priority], 'high or low');
+    }
+    if (given('machineProcs')) this.setMachine(width('machineProcs'));
+
+    this.dated = dated;
+    if (start !== undefined && start >= 0) job.wait = log.waitBetween(submit, start);
+    const at = log.add(job);
+    if (priority !== undefined) log.columns.setLowPriority(at, priority === 'low');
+    if (log.columns.requestedStart || !Number.isNaN(requestedStart)) log.columns.setRequestedStart(at, requestedStart);
+  }
+
+  private time(cells: Cells, column: number, dated: boolean, notBefore?: number): number {
+    const [name, text] = [this.names[column], cells[column]];
+    if (!dated) return checkedTime(name, text, this.seconds(text, column));
+    const expected = this.dated ? this.notation.dateExample : `seconds, or ${this.notation.dateExample}`;
+    return required(name, text, this.notation.date(text, notBefore), expected);
+  }
+
+  private requestedStart(cells: Cells, dated: boolean, submit: number): number {
+    const column = this.places.requestedStart;
+    if (cells[column] === '-1') return NaN;
+    const time = this.time(cells, column, dated, submit);
+    if (time < submit) throw badValue(this.names[column], cells[column], 'no earlier than the submit');
+    return time;
+  }
+
+  private length(cells: Cells, column: number): number {
+    const [name, text] = [this.names[column], cells[column]];
+    // In a spreadsheet 1:30 may be hours or minutes, so a duration needs all three parts.
+    const seconds = this.seconds(text, column) ?? (/:.*:/.test(text) ? parseClockDuration(text) : parseDuration(text));
+    return checkedLength(name, text, required(name, text, seconds, 'seconds, or a duration such as 1:30:00'));
+  }
+
+  private seconds(text: string, column: number): number | undefined {
+    const amount = this.notation.number(text);
+    return amount === undefined ? undefined : amount * this.units[column];
+  }
+
+  private status(text: string): number {
+    const code = this.notation.number(text);
+    return code === undefined ? statusOf(text) : (code | 0) === code ? code : 0;
+  }
+
+  private setMachine(size: number): void {
+    const { log } = this;
+    if (size < 1 || size !== (log.processors ?? size)) {
+      throw badValue(this.names[this.places.machineProcs], size, 'positive, and the same in every row');
+    }
+    log.processors = size;
+  }
+}

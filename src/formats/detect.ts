@@ -1,0 +1,65 @@
+// Finds a log's format from its first lines.
+import { type Chunks, peek } from './bytes.ts';
+import type { Format, Log } from './log.ts';
+import type { ReadSettings } from './options.ts';
+import { swf } from './swf/read.ts';
+import { LINE_FEED, linesOf } from './text.ts';
+
+type FormatName = NonNullable<ReadSettings['format']>;
+
+/** In the order in which they are asked. An SWF log loads no other reader. */
+const FORMATS: Record<FormatName, () => Promise<Format>> = {
+  swf: async () => swf,
+  batsim: async () => (await import('./batsim/workload.ts')).batsimWorkload,
+  pbs: async () => (await import('./pbs.ts')).pbs,
+  'batsim-jobs': async () => (await import('./batsim/jobs.ts')).batsimJobs,
+  sacct: async () => (await import('./sacct/read.ts')).sacct,
+  csv: async () => (await import('./csv/read.ts')).csv,
+};
+
+const SAMPLE_BYTES = 2 ** 16;
+const SAMPLE_LINES = 400;
+const [TAB, ESCAPE] = [9, 27];
+
+interface Detected {
+  readonly name: FormatName;
+  readonly format: Format;
+  readonly text: Chunks;
+  readonly sample: readonly string[];
+}
+
+function isControl(byte: number): boolean {
+  return byte < 32 && byte !== LINE_FEED && byte !== TAB && byte !== ESCAPE;
+}
+
+export async function detect(chunks: Chunks, log: Log): Promise<Detected> {
+  const [head, text] = await peek(chunks, SAMPLE_BYTES);
+  const start = head.toString('latin1', 0, 1024);
+  const sample = linesOf(head.subarray(0, SAMPLE_BYTES)).slice(0, SAMPLE_LINES);
+  if (head.length < SAMPLE_BYTES && head.toString().trim() === '') throw log.refusal('the file is empty');
+  // Text may hold a stray control character, and colour codes; random bytes hold one in ten.
+  if (head.subarray(0, start.length).filter(isControl).length > start.length / 20) {
+    throw log.refusal('it is a binary file, not a job log');
+  }
+  if (/^\s*<(!doctype|html|head|body|title|h1|\?xml|!--)/i.test(start)) {
+    throw log.refusal('it is an HTML page, not a job log: the download probably failed. Fetch the log with a browser');
+  }
+
+  const given = log.settings.format;
+  if (given) return { name: given, format: await FORMATS[given](), text, sample };
+  let fallback: Detected | undefined;
+  for (const name of Object.keys(FORMATS) as FormatName[]) {
+    const format = await FORMATS[name]();
+    const answer = format.recognises(sample, log.settings);
+    if (answer === 'surely') return { name, format, text, sample };
+    if (answer === 'perhaps') fallback ??= { name, format, text, sample };
+  }
+  if (fallback) return fallback;
+  if (sample.length === 1 && head.length >= SAMPLE_BYTES) {
+    throw log.refusal('the line is too long for any job log, whose lines have a limit of 1 MB', 1);
+  }
+  throw log.refusal(
+    'it does not look like SWF, sacct output, PBS accounting, a Batsim file, or CSV with the columns job, submit, run ' +
+      'and procs. Name its columns with --columns, or its format with --format',
+  );
+}

@@ -1,0 +1,180 @@
+// From a row of sacct to a job.
+import { counted, listed, parseNumber, quoted } from '../../base/text.ts';
+import type { Reason } from '../../workload/reasons.ts';
+import { badValue, Damage, type Log } from '../log.ts';
+import { type Header, keyOf } from '../table/header.ts';
+import { Notation } from '../table/notation.ts';
+import type { Places } from '../table/sheet.ts';
+import { checkedLength, checkedWidth, isBlank, parseClockDuration, required, statusOf } from '../values.ts';
+import type { Field } from './fields.ts';
+
+type Cell = (field: Field) => string;
+
+const CANCELLED = 5;
+const HOUR = 3600;
+const MULTIPLES: Readonly<Record<string, number>> = { '': 1, K: 2 ** 10, M: 2 ** 20 };
+/** A step has none of these. */
+const JOBS_ONLY: readonly Field[] = ['user', 'partition', 'limit'];
+
+export class JobReader {
+  readonly notation: Notation;
+  private readonly clusters = new Set<string>();
+  private readonly log: Log;
+  private readonly names: readonly string[];
+  private readonly keys: readonly string[];
+  private readonly places: Places<Field>;
+  private readonly unit: 'cores' | 'nodes';
+
+  constructor(log: Log, header: Header, places: Places<Field>, unit: 'cores' | 'nodes') {
+    this.log = log;
+    this.names = header.names;
+    this.keys = header.names.map(keyOf);
+    this.places = places;
+    this.unit = unit;
+    const dates = [places.submit, places.start, places.end].filter((at) => at >= 0);
+    this.notation = new Notation(log, { ...header, dates, numbers: [] }, (cells) =>
+      log.skip(this.addJob((field) => (places[field] < 0 ? '' : cells[places[field]]))),
+    );
+  }
+
+  finish(): void {
+    const { log } = this;
+    this.notation.finish();
+    log.wholeMachine = true;
+    log.countFromFirstSubmit();
+    if (this.clusters.size > 1) {
+      const clusters = listed([...this.clusters].map(quoted), 'and');
+      log.warn(`The jobs of ${clusters} are replayed on one machine. Export one cluster with sacct --clusters.`);
+    }
+    const { user, group, queue, partition } = log.columns.labels;
+    const cut = [user, group, queue, partition].flatMap(({ names }) => names.find((name) => name.endsWith('+')) ?? []);
+    if (cut.length > 0) {
+      log.warn(
+        `sacct cut names such as ${quoted(cut[0])} short, so some may be taken for one. Export with --parsable2.`,
+      );
+    }
+    const repeats = repeatedRecords(log);
+    if (repeats > 0) {
+      log.warn(
+        `${counted(repeats, 'row')} with the id, submit and start of another ${repeats === 1 ? 'is' : 'are'} replayed too. ` +
+          'If you joined exports that overlap, remove the repeats.',
+      );
+    }
+  }
+
+  /** Gives the reason, if the row is no job that ran. */
+  private addJob(cell: Cell): Reason | undefined {
+    const { log, places } = this;
+    const [id, state] = [cell('id'), cell('state')];
+    if (!/^\d/.test(id)) throw badValue(this.nameOf('id'), id, 'a job id such as 1234 or 1234_5');
+    if (this.isStep(cell)) return 'step';
+    if (id.includes('[') || /^(pending|pd$)/i.test(state)) return 'pending';
+    if (places.start >= 0 && /^(none|unknown)$/i.test(cell('start'))) return 'neverStarted';
+    if (/^(running|suspended|r$|s$)/i.test(state) || /^unknown$/i.test(cell('end'))) return 'stillRunning';
+
+    const submit = this.time(cell, 'submit');
+    const elapsed = places.elapsed < 0 ? undefined : this.length(cell, 'elapsed', 1);
+    const status = statusOf(state);
+    if (status === CANCELLED && elapsed === 0) return 'neverStarted';
+    const earliestEnd =
+      places.end < 0 || (elapsed !== undefined && isBlank(cell('end'))) ? undefined : this.time(cell, 'end');
+    // In the hour that the clock shows twice, the end less the run time tells which pass a start was in.
+    const notBefore =
+      earliestEnd === undefined || elapsed === undefined ? submit : Math.max(submit, earliestEnd - elapsed);
+    const start = places.start < 0 ? undefined : this.time(cell, 'start', notBefore);
+    const run = elapsed ?? this.runFrom(start ?? submit, cell);
+    if (status === CANCELLED && run === 0) return 'neverStarted';
+    if (start !== undefined && earliestEnd !== undefined && log.timezone === undefined) {
+      if (Math.abs(earliestEnd - start - run) === HOUR) {
+        log.warn('The clock seems to have changed during the log. Give its zone with --timezone.');
+      }
+    }
+
+    const unlimited = isBlank(cell('limit')) || /^(unlimited|partition|invalid)/i.test(cell('limit'));
+    log.add({
+      id,
+      submit,
+      run,
+      status,
+      procs: this.width(cell),
+      estimate: unlimited ? -1 : this.length(cell, 'limit', 60),
+      wait: log.waitBetween(submit, start),
+      user: cell('user'),
+      group: cell('group'),
+      queue: cell('queue'),
+      partition: cell('partition'),
+    });
+    if (cell('cluster') !== '' && this.clusters.size < 5) this.clusters.add(cell('cluster'));
+    return undefined;
+  }
+
+  private nameOf(field: Field): string {
+    return this.names[this.places[field]];
+  }
+
+  private isStep(cell: Cell): boolean {
+    const ids = [cell('id'), cell('rawId')].filter((id) => id !== '');
+    if (ids.some((id) => id.includes('.'))) return true;
+    if (ids.some((id) => !id.endsWith('+') || id.includes('['))) return false;
+    const telling = JOBS_ONLY.filter((field) => this.places[field] >= 0);
+    if (telling.length > 0) return telling.every((field) => cell(field) === '');
+    throw new Damage(
+      `${this.nameOf('id')} is cut short to ${quoted(ids[0])}, and may be a step: export with --parsable2`,
+    );
+  }
+
+  private time(cell: Cell, field: Field, notBefore?: number): number {
+    const text = cell(field);
+    const time = /^\d{9,10}$/.test(text) ? Number(text) : this.notation.date(text, notBefore);
+    return required(this.nameOf(field), text, time, this.notation.dateExample);
+  }
+
+  private runFrom(start: number, cell: Cell): number {
+    const run = this.time(cell, 'end', start) - start;
+    if (run < 0)
+      throw badValue(
+        this.nameOf('end'),
+        cell('end'),
+        'no earlier than the start (if the clock changed, give --timezone)',
+      );
+    return run;
+  }
+
+  /** `rawUnit` is the seconds in one unit of the field's Raw column. */
+  private length(cell: Cell, field: Field, rawUnit: number): number {
+    const [name, text] = [this.nameOf(field), cell(field)];
+    if (this.keys[this.places[field]].endsWith('raw')) {
+      const count = required(name, text, parseNumber(text), rawUnit === 1 ? 'seconds' : 'minutes');
+      return checkedLength(name, text, count * rawUnit);
+    }
+    // A limit is whole minutes, so one that fixed width has cut to 14-00:00:+ has lost nothing.
+    const whole = field === 'limit' ? text.replace(/^(\d+-\d\d:\d\d)(:0?)?\+$/, '$1:00') : text;
+    return checkedLength(name, text, required(name, text, parseClockDuration(whole), 'a duration such as 1-12:30:00'));
+  }
+
+  private width(cell: Cell): number {
+    const { unit } = this;
+    const text = cell(unit);
+    const listed = this.keys[this.places[unit]].endsWith('tres');
+    if (listed && text.endsWith('+')) throw badValue(this.nameOf(unit), text, 'whole: export with --parsable2');
+    const amount = listed
+      ? ((unit === 'cores' ? /(?:^|,)cpu=([^,]*)/ : /(?:^|,)node=([^,]*)/).exec(text)?.[1] ?? '')
+      : text;
+    if (amount === '') return -1;
+    const [, digits, multiple = ''] = /^(\d+(?:\.\d+)?)([KM]?)$/i.exec(amount) ?? [];
+    const width = multiple === '' ? Number(digits) : Math.round(Number(digits) * MULTIPLES[multiple.toUpperCase()]);
+    return checkedWidth(this.nameOf(unit), text, width);
+  }
+}
+
+function repeatedRecords({ columns }: Log): number {
+  const { count, submit, wait } = columns;
+  const compare = (one: number, other: number): number => {
+    const byTime = submit[one] - submit[other] || wait[one] - wait[other];
+    if (byTime !== 0) return byTime;
+    const [first, second] = [String(columns.idAt(one)), String(columns.idAt(other))];
+    return first < second ? -1 : first > second ? 1 : 0;
+  };
+  const sorted = new Int32Array(count).map((_, at) => at).sort(compare);
+  return sorted.reduce((repeats, at, place) => repeats + Number(place > 0 && compare(sorted[place - 1], at) === 0), 0);
+}

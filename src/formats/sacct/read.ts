@@ -1,0 +1,90 @@
+// The output of Slurm's sacct.
+import { listed } from '../../base/text.ts';
+import type { Format, Log } from '../log.ts';
+import type { ReadSettings } from '../options.ts';
+import { findHeader, type Header, keyOf } from '../table/header.ts';
+import { type Places, placesOf } from '../table/sheet.ts';
+import { eachLine } from '../text.ts';
+import { DelimitedRows } from './delimited.ts';
+import { columnOf, type Field, KNOWN_KEYS, SACCT_COMMAND, SYNONYMS, TIMESTAMP } from './fields.ts';
+import { type FixedHeader, findFixedHeader, splitFixed } from './fixed.ts';
+import { JobReader } from './jobs.ts';
+
+/** No column of sacct's has these names, and a spreadsheet's CSV has one of them. */
+const CSV_KEYS = ['run', 'runtime', 'duration', 'procs'];
+
+export const sacct: Format = {
+  recognises(sample, settings) {
+    const header = headerOf(sample, settings);
+    if (!header) {
+      const headless = sample.slice(0, 5).some((line) => line.split('|').some((piece) => TIMESTAMP.test(piece)));
+      return headless || /^\d+[ |].*\b(COMPLETED|CANCELLED|FAILED|TIMEOUT)\b/.test(sample[0]) ? 'perhaps' : 'no';
+    }
+    const keys = header.names.map(keyOf);
+    const { id, elapsed, cores, nodes } = placesOf(SYNONYMS, keys);
+    const telling = (id >= 0 && header.known > 2) || elapsed >= 0 || cores >= 0 || nodes >= 0;
+    return telling && !CSV_KEYS.some((key) => keys.includes(key)) ? 'surely' : 'no';
+  },
+
+  async read(text, log, sample) {
+    const header = headerOf(sample, log.settings);
+    if (!header) {
+      throw log.refusal(
+        'it looks like sacct output without a header. Name its columns in order, as in --columns jobid,user,submit,…' +
+          ` (fixed-width output needs its header), or export it again:\n  ${SACCT_COMMAND}`,
+      );
+    }
+    const keys = header.names.map(keyOf);
+    const places = placesOf(SYNONYMS, keys);
+    const unit = unitOf(log, places);
+    const jobs = new JobReader(log, header, places, unit);
+    if ('widths' in header) {
+      await eachLine(text, log, (line) => {
+        if (log.line <= header.lines || line.trim() === '' || header.written.includes(line.trim())) return;
+        const cells = splitFixed(line, header.widths);
+        if (cells) jobs.notation.offer(cells, log.line);
+        else log.damaged('it does not keep to the columns under the row of dashes');
+      });
+    } else {
+      const used = Object.values({ ...places, [unit === 'cores' ? 'nodes' : 'cores']: -1 });
+      const columns = keys.map((key, at) => columnOf(key, header.separator, used.includes(at)));
+      const rows = new DelimitedRows(log, header, columns, (cells, line) => jobs.notation.offer(cells, line));
+      await eachLine(text, log, (line) => log.line > header.lines && rows.push(line));
+      rows.finish();
+    }
+    jobs.finish();
+  },
+};
+
+function headerOf(sample: readonly string[], settings: ReadSettings): Header | FixedHeader | undefined {
+  const header = findFixedHeader(sample) ?? findHeader(sample, settings, (name) => KNOWN_KEYS.has(keyOf(name)));
+  if (!header || 'widths' in header) return header;
+  // `sacct --parsable` ends each row with a separator, which is like one more column that is always empty.
+  const { separator, lines } = header;
+  const names = header.names.slice(0, header.names.findLastIndex((name) => name !== '') + 1);
+  const rows = sample.slice(lines, lines + 20).map((line) => line.trimEnd().split(separator));
+  const whole = rows.filter((pieces) => pieces.length >= names.length);
+  const ended = whole.filter((pieces) => pieces.length > names.length && pieces.at(-1) === '');
+  const trailing = ended.length > whole.length / 2 || (whole.length === 0 && names.length < header.names.length);
+  return { ...header, names: trailing ? [...names, ''] : names };
+}
+
+/** What widths are counted in. Refuses a log that lacks a column that a replay needs. */
+function unitOf(log: Log, places: Places<Field>): 'cores' | 'nodes' {
+  const has = (field: Field): boolean => places[field] >= 0;
+  const unit = log.settings.countIn ?? (has('nodes') && !has('cores') ? 'nodes' : 'cores');
+  const missing = [
+    ...(has('id') ? [] : ['JobID']),
+    ...(has('submit') ? [] : ['Submit']),
+    ...(has('elapsed') || (has('start') && has('end')) ? [] : ['Elapsed']),
+    ...(has(unit) ? [] : [unit === 'cores' ? 'NCPUS' : 'NNodes']),
+  ];
+  if (missing.length > 0) {
+    throw log.refusal(
+      `this sacct output has no ${listed(missing, 'or')} column, so it cannot be replayed. ` +
+        `Export it again, from the date that you want:\n  ${SACCT_COMMAND}`,
+    );
+  }
+  if (unit === 'nodes' && !log.settings.countIn) log.warn('The log does not count cores, so a processor is a node.');
+  return unit;
+}

@@ -1,0 +1,108 @@
+// Standard SWF: 18 numbers a line, and no name of a user or a group.
+import { printable } from '../../base/text.ts';
+import { headerValue, type Labels, type Trace } from '../../workload/trace.ts';
+import { type Export, inPieces, type Writer, warnOfLostRequests } from '../output.ts';
+
+/** The fields of a line that a replay changes. */
+export interface SwfTimes {
+  readonly submit: number;
+  readonly wait: number;
+  readonly run: number;
+  readonly procs: number;
+  readonly estimate: number;
+  readonly status: number;
+}
+
+/** Header lines that the writer states afresh, or that a selection makes untrue. */
+const RESTATED = ['Version', 'MaxJobs', 'MaxRecords', 'MaxProcs', 'Preemption', 'EndTime'];
+
+export const writeSwf: Writer = (jobs, warn) => {
+  const { submit, wait, run, procs, estimate, status } = jobs.trace.records;
+  warnOfLostRequests(jobs, 'SWF', warn);
+  if (!keepsIds(jobs)) warn('SWF needs a different number for each job, so the jobs are numbered from 1.');
+  return swfText(jobs, 'Converted by schedsim', (job) => {
+    const at = jobs.record[job];
+    return {
+      submit: submit[at],
+      wait: wait[at],
+      run: run[at],
+      procs: procs[at],
+      estimate: estimate[at],
+      status: status[at],
+    };
+  });
+};
+
+export function* swfText(jobs: Export, note: string, timesOf: (job: number) => SwfTimes): Generator<string> {
+  const { trace, count, record } = jobs;
+  const { id, precedingJob, thinkTime } = trace.records;
+  const sameIds = keepsIds(jobs);
+  const [user, group, queue, partition] = (['user', 'group', 'queue', 'partition'] as const).map(
+    (column) => new Numbering(trace, trace.records[column], record),
+  );
+  const header = [...headerOf(jobs), ...queue.legend('Queue'), ...partition.legend('Partition'), `Note: ${note}`];
+  yield header.map((line) => `; ${printable(line.replaceAll('\t', ' '))}`.trimEnd().concat('\n')).join('');
+  yield* inPieces(count, (job) => {
+    const { submit, wait, run, procs, estimate, status } = timesOf(job);
+    const at = record[job];
+    const preceding = sameIds && precedingJob && thinkTime ? `${precedingJob[at]} ${thinkTime[at]}` : '-1 -1';
+    return (
+      `${sameIds ? id[at] : job + 1} ${submit} ${wait} ${run} ${procs} -1 -1 ${procs} ${estimate} -1 ${status} ` +
+      `${user.of(job)} ${group.of(job)} -1 ${queue.of(job)} ${partition.of(job)} ${preceding}\n`
+    );
+  });
+}
+
+function keepsIds({ trace, count, record }: Export): boolean {
+  const { id } = trace.records;
+  if (count > record.length) return false;
+  const numbers = new Float64Array(count).map((_, job) =>
+    /^\d{1,12}$/.test(`${id[record[job]]}`) ? +id[record[job]] : NaN,
+  );
+  return numbers.sort().every((number, at) => number > (at === 0 ? -1 : numbers[at - 1]));
+}
+
+/** The source's own lines are kept, since they carry its credit and its terms. */
+function headerOf({ trace, count, processors }: Export): string[] {
+  const { header, startTime, timezone } = trace;
+  const lacks = (key: string, lines = header): boolean => headerValue(lines, key) === undefined;
+  const dated = startTime !== undefined && lacks('UnixStartTime');
+  return [
+    'Version: 2.2',
+    ...header.filter((line) => RESTATED.every((key) => lacks(key, [line]))),
+    `MaxJobs: ${count}`,
+    `MaxRecords: ${count}`,
+    `MaxProcs: ${processors}`,
+    'Preemption: No',
+    ...(dated ? [`UnixStartTime: ${startTime}`] : []),
+    ...(timezone !== undefined && lacks('TimeZoneString') ? [`TimeZoneString: ${timezone}`] : []),
+    ...(dated && timezone === undefined ? ['Note: Local times with no zone were taken as UTC'] : []),
+  ];
+}
+
+/** Numbers for a column's names, from 1 in order of appearance. The numbers of a log that is SWF already are kept. */
+class Numbering {
+  private readonly labels: Labels;
+  private readonly record: Int32Array;
+  private readonly numbers: Float64Array;
+  private readonly renamed: string[] = [];
+
+  constructor({ format }: Trace, labels: Labels, record: Int32Array) {
+    const { codes, names } = labels;
+    const kept = format === 'swf' && names.every((name) => /^\d{1,12}$/.test(name));
+    this.labels = labels;
+    this.record = record;
+    this.numbers = Float64Array.from(names, (name) => (kept ? Number(name) : -1));
+    for (const at of record)
+      if (this.numbers[codes[at]] === -1) this.numbers[codes[at]] = this.renamed.push(names[codes[at]]);
+  }
+
+  of(job: number): number {
+    const code = job < this.record.length ? this.labels.codes[this.record[job]] : -1;
+    return code < 0 ? -1 : this.numbers[code];
+  }
+
+  legend(key: string): string[] {
+    return this.renamed.map((name, at) => `${key}: ${at + 1} ${name}`);
+  }
+}

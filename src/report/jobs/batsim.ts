@@ -1,0 +1,59 @@
+// Batsim's jobs CSV, which evalys plots.
+import { csvRow } from '../../base/csv.ts';
+import { inPieces } from '../../formats/output.ts';
+import type { Schedule } from '../../scheduler/schedule.ts';
+import { idOf } from '../../workload/workload.ts';
+import { outcomeOf } from './outcome.ts';
+import { FreeProcessors, type Ranges, rangesText } from './processor-ids.ts';
+
+const HEADER =
+  'job_id,workload_name,profile,submission_time,requested_number_of_resources,requested_time,success,final_state,' +
+  'starting_time,execution_time,finish_time,waiting_time,turnaround_time,stretch,allocated_resources,consumed_energy,' +
+  'metadata\n';
+/** Batsim's name for a simulation's first workload. */
+const WORKLOAD_NAME = 'w0';
+
+/** Rows come in order of start, so that only running jobs' processors are remembered. Unfinished jobs come last. */
+export function* jobsAsBatsim(schedule: Schedule): Generator<string> {
+  const { workload, start, capacity } = schedule;
+  const { count, submit, run, procs, estimate } = workload;
+  const endOf = (job: number): number => start[job] + run[job];
+  const jobs = new Int32Array(count).map((_, job) => job);
+  const unfinished = jobs.filter((job) => Number.isNaN(start[job]));
+  const byStart = jobs
+    .filter((job) => !Number.isNaN(start[job]))
+    .sort((one, other) => start[one] - start[other] || one - other);
+  const byEnd = byStart.toSorted((one, other) => endOf(one) - endOf(other));
+  const request = (job: number) => [
+    idOf(workload, job),
+    WORKLOAD_NAME,
+    `delay_${run[job]}`,
+    submit[job],
+    procs[job],
+    estimate[job],
+  ];
+
+  const free = new FreeProcessors(
+    capacity.reduce((most, { processors }) => Math.max(most, processors), workload.processors),
+  );
+  const held = new Map<number, Ranges>();
+  let ended = 0;
+  yield HEADER;
+  yield* inPieces(byStart.length, (place) => {
+    const job = byStart[place];
+    for (; held.has(byEnd[ended]) && endOf(byEnd[ended]) <= start[job]; ended++) {
+      free.release(held.get(byEnd[ended]) ?? []);
+      held.delete(byEnd[ended]);
+    }
+    const ranges = free.take(procs[job]);
+    held.set(job, ranges);
+    const ending =
+      outcomeOf(schedule, job) === 'killed' ? [0, 'COMPLETED_WALLTIME_REACHED'] : [1, 'COMPLETED_SUCCESSFULLY'];
+    const turnaround = endOf(job) - submit[job];
+    const times = [start[job], run[job], endOf(job), start[job] - submit[job], turnaround, turnaround / run[job]];
+    return csvRow([...request(job), ...ending, ...times, rangesText(ranges), -1, '']);
+  });
+  yield* inPieces(unfinished.length, (place) =>
+    csvRow([...request(unfinished[place]), 0, 'REJECTED', ...Array(7), -1, '']),
+  );
+}
