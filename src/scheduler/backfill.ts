@@ -10,14 +10,14 @@ import type { Scheduler } from './scheduler.ts';
  */
 export function backfill(scheduler: Scheduler): void {
   const { machine, queue, rule } = scheduler;
-  const index = queue.backfillIndex();
+  const { index } = queue;
   if (index === undefined || rule.backfillDepth === 0) return;
   const order = rule.policy.backfillOrder;
   const { plan } = machine;
 
   let refused = index.bestFit(plan, order === 'shortest');
   if (refused === undefined) return;
-  const last = queue.size > rule.backfillDepth ? queue.waiting(rule.backfillDepth).at(-1) : undefined;
+  const last = queue.cutOff(rule.backfillDepth);
   if (typeof order === 'function') {
     refused = undefined;
   } else {

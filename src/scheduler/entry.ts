@@ -43,8 +43,6 @@ export class Entry implements Submission {
   start = NaN;
   /** Set while it is in the queue. */
   jobClass: JobClass | undefined = undefined;
-  /** Whether the backfill index holds it. */
-  indexed = false;
   /** What policies see of it, made when first needed. */
   view: Job | undefined = undefined;
 

@@ -31,6 +31,10 @@ export class Machine {
     return this.plan.now;
   }
 
+  get predicts(): boolean {
+    return this.firm !== undefined;
+  }
+
   advanceTo(time: number): void {
     this.plan.advanceTo(time);
     this.firm?.advanceTo(time);
@@ -79,10 +83,11 @@ export class Machine {
     if (reason !== undefined) this.observer?.(`lostSlot:${reason}`, entry);
   }
 
-  moveUp(entry: Entry): void {
+  /** `from` is a time before which the job is known not to fit. */
+  moveUp(entry: Entry, from: number): void {
     const { plan } = this;
     const { procs, limit, slot } = entry;
-    const fit = plan.earliestFit(procs, limit, plan.now, slot);
+    const fit = plan.earliestFit(procs, limit, from, slot);
     if (fit === slot) return;
     plan.release(slot, slot + limit, procs);
     plan.occupy(fit, fit + limit, procs);

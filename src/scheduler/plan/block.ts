@@ -5,8 +5,9 @@ export class Block {
   readonly times = new Float64Array(BLOCK_CAPACITY);
   readonly changes = new Int32Array(BLOCK_CAPACITY);
   size = 0;
-  /** The sum of the changes, and the least and greatest of their running sums. Valid after `summarise`. */
+  /** The sum of the changes. */
   total = 0;
+  /** The least and the greatest of their running sums. Valid after `summarise`. */
   lowest = 0;
   highest = 0;
   private stale = true;
@@ -25,6 +26,7 @@ export class Block {
       else end = middle;
     }
     this.stale = true;
+    this.total += change;
     if (at < this.size && times[at] === time) {
       changes[at] += change;
       if (changes[at] === 0) this.remove(at, 1);
@@ -43,7 +45,8 @@ export class Block {
     let dropped = 0;
     let sum = 0;
     while (dropped < this.size && this.times[dropped] <= time) sum += this.changes[dropped++];
-    if (dropped > 0) this.remove(0, dropped);
+    this.remove(0, dropped);
+    this.total -= sum;
     return sum;
   }
 
@@ -52,6 +55,8 @@ export class Block {
     for (let step = first; step < this.size; step++) {
       other.times[other.size] = this.times[step];
       other.changes[other.size++] = this.changes[step];
+      other.total += this.changes[step];
+      this.total -= this.changes[step];
     }
     this.size = first;
     this.stale = true;
@@ -68,7 +73,6 @@ export class Block {
       if (total < lowest) lowest = total;
       if (total > highest) highest = total;
     }
-    this.total = total;
     this.lowest = lowest;
     this.highest = highest;
     this.stale = false;
@@ -79,6 +83,7 @@ export class Block {
     twin.times.set(this.times);
     twin.changes.set(this.changes);
     twin.size = this.size;
+    twin.total = this.total;
     return twin;
   }
 

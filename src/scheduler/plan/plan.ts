@@ -10,6 +10,10 @@ export class Plan {
   now = 0;
   /** Free at this instant. */
   free: number;
+  /** Counts the times that processors were given back. While it stands, no slot can move up. */
+  releases = 0;
+  /** Also counts the steps that time has passed. While it stands, what did not fit at once still does not. */
+  openings = 0;
   /** In time order. There is always one, and only a lone block may be empty. */
   private blocks = [new Block()];
 
@@ -19,16 +23,21 @@ export class Plan {
 
   advanceTo(time: number): void {
     this.now = time;
-    this.free += this.blocks[0].dropThrough(time);
-    while (this.blocks[0].size === 0 && this.blocks.length > 1) {
-      this.blocks.shift();
-      this.free += this.blocks[0].dropThrough(time);
+    const { blocks } = this;
+    while (blocks[0].size > 0 && blocks[0].times[0] <= time) {
+      this.free += blocks[0].dropThrough(time);
+      this.openings++;
+      if (blocks[0].size === 0 && blocks.length > 1) blocks.shift();
     }
   }
 
   /** Takes processors over [from, until). Whatever part of that is past is ignored. */
   occupy(from: number, until: number, procs: number): void {
     if (until <= this.now) return;
+    if (procs < 0) {
+      this.releases++;
+      this.openings++;
+    }
     this.change(from, -procs);
     if (until < Infinity) this.change(until, procs);
   }
@@ -51,6 +60,11 @@ export class Plan {
     for (let at = 0; at < blocks.length; at++) {
       const block = blocks[at];
       if (at + 1 < blocks.length && block.lastTime < held && block.lastTime < opening + limit) {
+        if (block.lastTime <= from) {
+          free += block.total;
+          opening = free >= procs ? from : Infinity;
+          continue;
+        }
         block.summarise();
         if (opening === Infinity ? free + block.highest < procs : free + block.lowest >= procs) {
           free += block.total;

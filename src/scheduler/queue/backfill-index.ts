@@ -12,44 +12,61 @@ export class BackfillIndex {
   private readonly trees: JobTree[] = [];
   /** Filled by `measure`. */
   private readonly horizons: number[] = [];
+  /** Emptied trees, for reuse. */
+  private readonly spare: JobTree[] = [];
+  /** The last job added. Most jobs start as they arrive, and so never enter a tree. */
+  private newest: Entry | undefined = undefined;
+  /** The plan's count of openings when no job in the trees was last found to fit. */
+  private exhaustedAt = -1;
 
   add(entry: Entry): void {
-    const at = this.countUpTo(entry.procs - 1);
-    if (at === this.widths.length || this.widths[at] !== entry.procs) {
-      this.widths.splice(at, 0, entry.procs);
-      this.trees.splice(at, 0, new JobTree());
-      if (this.horizons.length < this.widths.length) this.horizons.push(Infinity);
-    }
-    this.trees[at].add(entry);
-    entry.indexed = true;
+    this.fileNewest();
+    this.newest = entry;
   }
 
   remove(entry: Entry): void {
-    const at = this.countUpTo(entry.procs - 1);
-    this.trees[at].remove(entry);
-    entry.indexed = false;
-    if (this.trees[at].size > 0) return;
-    this.widths.splice(at, 1);
-    this.trees.splice(at, 1);
+    if (entry === this.newest) {
+      this.newest = undefined;
+      return;
+    }
+    const { widths, trees } = this;
+    let at = this.countUpTo(entry.procs - 1);
+    trees[at].remove(entry);
+    if (trees[at].size > 0) return;
+    this.spare.push(trees[at]);
+    for (; at + 1 < widths.length; at++) {
+      widths[at] = widths[at + 1];
+      trees[at] = trees[at + 1];
+    }
+    widths.pop();
+    trees.pop();
   }
 
   /** Of the jobs that fit now, the first in queue order; with `shortestFirst`, the first of those with the least limit. */
   bestFit(plan: Plan, shortestFirst: boolean): Entry | undefined {
-    let best: Entry | undefined;
-    for (let at = this.measure(plan) - 1; at >= 0; at--) {
+    const { newest } = this;
+    const newestFits = newest !== undefined && plan.fitsNow(newest.procs, newest.limit);
+    let best = newestFits ? newest : undefined;
+    const exhausted = this.exhaustedAt === plan.openings;
+    if (!newestFits) this.fileNewest();
+    let anyFits = false;
+    for (let at = exhausted ? -1 : this.measure(plan) - 1; at >= 0; at--) {
       const tree = this.trees[at];
       const shortest = tree.shortestLimit;
       if (plan.now + shortest > this.horizons[at]) continue;
+      anyFits = true;
       if (shortestFirst && best !== undefined && shortest > best.limit) continue;
       const entry = shortestFirst ? tree.firstEndingBy(0, shortest) : tree.firstEndingBy(plan.now, this.horizons[at]);
       if (best === undefined || (shortestFirst && shortest < best.limit) || precedes(entry, best)) best = entry;
     }
+    if (!anyFits) this.exhaustedAt = plan.openings;
     return best;
   }
 
   /** Every job that fits now and is not behind `last`, in no particular order. */
   allFits(plan: Plan, last: Entry | undefined): Entry[] {
     const found: Entry[] = [];
+    this.fileNewest();
     for (let at = this.measure(plan) - 1; at >= 0; at--) {
       this.trees[at].collectEndingBy(plan.now, this.horizons[at], last, found);
     }
@@ -58,6 +75,24 @@ export class BackfillIndex {
 
   reorder(): void {
     for (const tree of this.trees) tree.reorder();
+  }
+
+  private fileNewest(): void {
+    const { widths, trees, newest } = this;
+    if (newest === undefined) return;
+    const at = this.countUpTo(newest.procs - 1);
+    if (at === widths.length || widths[at] !== newest.procs) {
+      for (let place = widths.length; place > at; place--) {
+        widths[place] = widths[place - 1];
+        trees[place] = trees[place - 1];
+      }
+      widths[at] = newest.procs;
+      trees[at] = this.spare.pop() ?? new JobTree();
+      if (this.horizons.length < widths.length) this.horizons.push(Infinity);
+    }
+    trees[at].add(newest);
+    this.newest = undefined;
+    this.exhaustedAt = -1;
   }
 
   /** Finds the horizons of the widths that are free now, and returns how many those are. */

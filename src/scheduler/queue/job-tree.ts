@@ -6,6 +6,7 @@ class Node {
   readonly weight: number;
   /** The least limit in this subtree. */
   shortest: number;
+  size = 1;
   left: Tree = undefined;
   right: Tree = undefined;
 
@@ -17,10 +18,12 @@ class Node {
   }
 
   refresh(): Node {
+    const { left, right } = this;
     let shortest = this.entry.limit;
-    if (this.left !== undefined && this.left.shortest < shortest) shortest = this.left.shortest;
-    if (this.right !== undefined && this.right.shortest < shortest) shortest = this.right.shortest;
+    if (left !== undefined && left.shortest < shortest) shortest = left.shortest;
+    if (right !== undefined && right.shortest < shortest) shortest = right.shortest;
     this.shortest = shortest;
+    this.size = sizeOf(left) + 1 + sizeOf(right);
     return this;
   }
 }
@@ -29,8 +32,11 @@ type Tree = Node | undefined;
 
 /** Jobs in queue order, able to find the first that is short enough in logarithmic time: a treap. */
 export class JobTree {
-  size = 0;
   private root: Tree = undefined;
+
+  get size(): number {
+    return sizeOf(this.root);
+  }
 
   /** Infinity when the tree is empty. */
   get shortestLimit(): number {
@@ -39,13 +45,21 @@ export class JobTree {
 
   add(entry: Entry): void {
     this.root = insert(this.root, new Node(entry));
-    this.size++;
   }
 
   /** The job must be in the tree. */
   remove(entry: Entry): void {
     this.root = remove(this.root as Node, entry);
-    this.size--;
+  }
+
+  /** The job that has `place` others ahead of it. There must be one. */
+  at(place: number): Entry {
+    for (let node = this.root as Node, ahead = place; ; ) {
+      const before = sizeOf(node.left);
+      if (ahead === before) return node.entry;
+      node = (ahead < before ? node.left : node.right) as Node;
+      if (ahead > before) ahead -= before + 1;
+    }
   }
 
   /** The first job behind `other`, or the first of all. */
@@ -81,18 +95,31 @@ export class JobTree {
     return nodesOf(this.root, most, []).map((node) => node.entry);
   }
 
-  /** Restores the order after ranks have changed. The tree keeps its shape, and the jobs change places in it. */
-  reorder(): void {
-    const nodes = nodesOf(this.root, Infinity, []);
-    if (nodes.every((node, at) => at === 0 || precedes(nodes[at - 1].entry, node.entry))) return;
-    const sorted = nodes.map((node) => node.entry).sort(inQueueOrder);
-    for (let at = 0; at < nodes.length; at++) nodes[at].entry = sorted[at];
-    refreshAll(this.root);
+  /** Visits the jobs in order. */
+  forEach(visit: (entry: Entry) => void): void {
+    inOrder(this.root, visit);
   }
+
+  /** Restores the order after ranks have changed, and returns whether it had to. Jobs move; the tree keeps its shape. */
+  reorder(): boolean {
+    let ahead: Entry | undefined;
+    let ordered = true;
+    this.forEach((entry) => {
+      if (ahead !== undefined && precedes(entry, ahead)) ordered = false;
+      ahead = entry;
+    });
+    if (!ordered) refill(this.root, this.entries().sort(inQueueOrder), 0);
+    return !ordered;
+  }
+}
+
+function sizeOf(tree: Tree): number {
+  return tree === undefined ? 0 : tree.size;
 }
 
 function insert(tree: Tree, added: Node): Node {
   if (tree === undefined) return added;
+  tree.size++;
   if (added.entry.limit < tree.shortest) tree.shortest = added.entry.limit;
   if (precedes(added.entry, tree.entry)) {
     const child = insert(tree.left, added);
@@ -143,9 +170,19 @@ function nodesOf(tree: Tree, most: number, nodes: Node[]): Node[] {
   return nodes;
 }
 
-function refreshAll(tree: Tree): void {
+function inOrder(tree: Tree, visit: (entry: Entry) => void): void {
+  for (let node = tree; node !== undefined; node = node.right) {
+    inOrder(node.left, visit);
+    visit(node.entry);
+  }
+}
+
+/** Puts the jobs of `sorted`, from `first` on, into the tree's nodes. */
+function refill(tree: Tree, sorted: readonly Entry[], first: number): void {
   if (tree === undefined) return;
-  refreshAll(tree.left);
-  refreshAll(tree.right);
+  const own = first + sizeOf(tree.left);
+  refill(tree.left, sorted, first);
+  refill(tree.right, sorted, own + 1);
+  tree.entry = sorted[own];
   tree.refresh();
 }

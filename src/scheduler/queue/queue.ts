@@ -33,9 +33,8 @@ export class Queue {
   private readonly classes = new Map<ClassKey, JobClass>();
   /** Includes every class that has both waiting jobs and room for a pivot. */
   private readonly open: JobClass[] = [];
-  private readonly index: BackfillIndex | undefined;
-  /** Most jobs start or become pivots in the pass that they join in, so indexing waits until after its walk. */
-  private readonly unindexed: Entry[] = [];
+  /** Holds the waiting jobs too, unless the policy never backfills. */
+  readonly index: BackfillIndex | undefined;
 
   constructor(depth: number, backfills: boolean) {
     this.depth = depth;
@@ -50,7 +49,6 @@ export class Queue {
       this.classes.set(key, jobClass);
     }
     entry.jobClass = jobClass;
-    entry.indexed = false;
     this.size++;
     if (entry.slot < Infinity) this.addPivot(entry);
     else this.addWaiting(entry);
@@ -71,7 +69,7 @@ export class Queue {
     const { entries } = this.pivots;
     jobClass.waiting.add(entry);
     this.listIfOpen(jobClass);
-    if (this.index !== undefined) this.unindexed.push(entry);
+    this.index?.add(entry);
     if (jobClass.pivots > 0 && entries.length > 0 && precedes(entry, entries[entries.length - 1])) {
       this.contested = true;
     }
@@ -79,7 +77,7 @@ export class Queue {
 
   removeWaiting(entry: Entry): void {
     classOf(entry).waiting.remove(entry);
-    if (entry.indexed) this.index?.remove(entry);
+    this.index?.remove(entry);
   }
 
   addPivot(entry: Entry): void {
@@ -112,13 +110,11 @@ export class Queue {
     return first;
   }
 
-  /** The index of the waiting jobs, brought up to date; undefined if the policy never backfills. */
-  backfillIndex(): BackfillIndex | undefined {
-    while (this.unindexed.length > 0) {
-      const entry = this.unindexed.pop() as Entry;
-      if (entry.jobClass !== undefined && entry.slot === Infinity && !entry.indexed) this.index?.add(entry);
-    }
-    return this.index;
+  /** The last of the first `count` jobs that hold no slot; undefined if there are no more than that. */
+  cutOff(count: number): Entry | undefined {
+    if (this.size - this.pivots.entries.length <= count) return undefined;
+    const [first, second] = this.classes.values();
+    return second === undefined ? first.waiting.at(count - 1) : this.waiting(count).at(-1);
   }
 
   /** The first `most` jobs that hold no slot, in queue order. */
@@ -135,9 +131,14 @@ export class Queue {
   /** Gives every job a new rank. */
   rerank(rankOf: (entry: Entry) => number): void {
     for (const entry of this.pivots.entries) entry.rank = rankOf(entry);
-    for (const entry of this.waiting()) entry.rank = rankOf(entry);
-    for (const jobClass of this.classes.values()) jobClass.waiting.reorder();
-    this.index?.reorder();
+    let changed = this.classes.size > 1;
+    for (const { waiting } of this.classes.values()) {
+      waiting.forEach((entry) => {
+        entry.rank = rankOf(entry);
+      });
+      if (waiting.reorder()) changed = true;
+    }
+    if (changed) this.index?.reorder();
     this.pivots.reorder();
     this.contested = true;
   }

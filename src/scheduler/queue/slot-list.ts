@@ -8,6 +8,8 @@ export class SlotList {
   entries: Entry[] = [];
   /** The earliest slot; Infinity when the list is empty. */
   nextSlot = Infinity;
+  /** The plan's count of releases when the jobs last began to move up. */
+  private releasesSeen = -1;
   private readonly order: (first: Entry, second: Entry) => number;
 
   constructor(order: (first: Entry, second: Entry) => number) {
@@ -61,9 +63,18 @@ export class SlotList {
 
   /** Moves each job up to its earliest fit, one at a time. */
   moveUp(machine: Machine): void {
+    const { plan } = machine;
+    // Every slot was an earliest fit when it was taken, unless a doubtful prediction put it off.
+    if (plan.releases === this.releasesSeen && !machine.predicts) return;
+    this.releasesSeen = plan.releases;
+    let ahead: Entry | undefined;
     for (const entry of this.entries) {
-      machine.moveUp(entry);
+      // The job ahead has just taken its earliest fit, and one at least as wide and as long can find none earlier.
+      const follows = ahead !== undefined && ahead.procs <= entry.procs && ahead.limit <= entry.limit;
+      const from = follows && (ahead as Entry).slot <= entry.slot ? (ahead as Entry).slot : plan.now;
+      if (from < entry.slot) machine.moveUp(entry, from);
       if (entry.slot < this.nextSlot) this.nextSlot = entry.slot;
+      ahead = entry;
     }
   }
 
