@@ -6,7 +6,9 @@ export const MAX_LINE_BYTES = 2 ** 20;
 /** Real logs shrink 5 to 50 times when gzipped. */
 export const MAX_EXPANSION = 200;
 /** A small file may expand as much as it likes. */
-export const EXPANSION_ALLOWANCE = 32 * 2 ** 20;
+export const EXPANSION_ALLOWANCE = 8 * 2 ** 20;
+/** Beyond this many, damaged lines may be skipped only while they are fewer than the jobs. */
+export const DAMAGE_ALLOWANCE = 10_000;
 /** Distinct names in one column; a Map holds little more. */
 export const MAX_NAMES = 16_000_000;
 export const MAX_JSON_DEPTH = 64;

@@ -4,6 +4,7 @@ import { counted, quoted } from '../base/text.ts';
 import { type Reason, type Tally, tallyUp } from '../workload/reasons.ts';
 import type { Chunks } from './bytes.ts';
 import { Columns } from './columns.ts';
+import { DAMAGE_ALLOWANCE } from './limits.ts';
 import type { ReadSettings } from './options.ts';
 
 /** One kind of log. A `sample` is a file's first lines. */
@@ -135,6 +136,12 @@ export class Log {
     }
     this.firstDamage ??= `line ${line}: ${cause}`;
     this.skip('damaged');
+    const { damaged = 0 } = this.skipped;
+    if (damaged > DAMAGE_ALLOWANCE && damaged > this.columns.count) {
+      throw this.refusal(
+        `most of it is damaged, so it is probably not the log that it seems. The first fault is on ${this.firstDamage}`,
+      );
+    }
   }
 
   /** An error that no flag passes over. */

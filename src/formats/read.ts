@@ -7,7 +7,7 @@ import { bytesOf, type Chunks, labelOf, type OnProgress } from './bytes.ts';
 import { detect } from './detect.ts';
 import { Log } from './log.ts';
 import { type ReadOptions, readOptions } from './options.ts';
-import { textOf } from './text.ts';
+import { textOf, warnOfGarbledNames } from './text.ts';
 
 /** Reads a job log from a file, or from standard input for `-`. Its format is found from its content. */
 export function readTrace(source: string, options: ReadOptions = {}): Promise<Trace> {
@@ -28,6 +28,7 @@ export async function readWithProgress(source: string, options: ReadOptions, onP
     const { name, format, text, sample } = await detect(await textOf(hashed(), log), log);
     await format.read(text, log, sample);
     if (log.columns.count === 0) throw noJobs(log);
+    warnOfGarbledNames(log);
     const { columns, processors, startTime, timezone, wholeMachine, header, skipped, altered } = log;
     return {
       name: basename(labelOf(source)),

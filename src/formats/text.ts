@@ -1,5 +1,6 @@
 // From bytes to text: encodings, line ends and lines.
 import { isUtf8 } from 'node:buffer';
+import { quoted } from '../base/text.ts';
 import { type Chunks, peek } from './bytes.ts';
 import { MAX_LINE_BYTES } from './limits.ts';
 import type { Log } from './log.ts';
@@ -106,4 +107,12 @@ export async function eachLine(text: Chunks, log: Log, take: (line: string) => v
       take(line);
     }
   }
+}
+
+/** Another code page, read as Latin-1, gives control characters or runs of accents that no Western name has. */
+export function warnOfGarbledNames(log: Log): void {
+  const names = Object.values(log.columns.labels).flatMap((labels) => labels.names);
+  const garbled = names.find((name) => /[\x80-\x9f]|[\xa0-\xff]{4}|Ã[\xa0-\xbf]/.test(name));
+  if (garbled)
+    log.warn(`Names such as ${quoted(garbled)} seem to be neither UTF-8 nor Latin-1. Save the log as UTF-8.`);
 }

@@ -10,8 +10,10 @@ type Json = Readonly<Record<string, unknown>>;
 const DELAY_TYPES: readonly unknown[] = ['delay', 'DelayProfile'];
 
 export const batsimWorkload: Format = {
-  recognises: (sample) =>
-    /^\s*([{]|\[\s*($|[[\]{"\d]))/.test(sample.find((line) => line.trim()) ?? '') ? 'surely' : 'no',
+  recognises(sample) {
+    if (/^\s*(\{|\[\s*($|[[\]{"\d]))/.test(sample.find((line) => line.trim()) ?? '')) return 'surely';
+    return sample.some((line) => /"(jobs|profiles|nb_res)":/.test(line)) ? 'perhaps' : 'no';
+  },
 
   async read(text, log) {
     const workload = new WorkloadReader(log);

@@ -87,7 +87,7 @@ export class DelimitedRows {
 
   /** Whether a line starts as a row does, and so is not the rest of some user's text. */
   private beginsRow(pieces: readonly string[]): boolean {
-    const leading = this.columns.slice(0, Math.min(this.firstFree, pieces.length));
+    const leading = this.columns.slice(0, Math.max(0, Math.min(this.firstFree, pieces.length)));
     const shown = leading.some(({ shape }, at) => shape !== undefined && pieces[at] !== '');
     return shown && leading.every((column, at) => fits(column, pieces[at]));
   }

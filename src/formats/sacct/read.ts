@@ -17,8 +17,10 @@ export const sacct: Format = {
   recognises(sample, settings) {
     const header = headerOf(sample, settings);
     if (!header) {
-      const headless = sample.slice(0, 5).some((line) => line.split('|').some((piece) => TIMESTAMP.test(piece)));
-      return headless || /^\d+[ |].*\b(COMPLETED|CANCELLED|FAILED|TIMEOUT)\b/.test(sample[0]) ? 'perhaps' : 'no';
+      const hasState = (line: string): boolean => /[ |](COMPLETED|CANCELLED|FAILED|TIMEOUT)\b/.test(line);
+      const hasTime = (line: string): boolean =>
+        line.includes('|') && line.split('|').some((piece) => TIMESTAMP.test(piece));
+      return sample.slice(0, 5).some((line) => hasState(line) || hasTime(line)) ? 'perhaps' : 'no';
     }
     const keys = header.names.map(keyOf);
     const { id, elapsed, cores, nodes } = placesOf(SYNONYMS, keys);
@@ -62,9 +64,9 @@ function headerOf(sample: readonly string[], settings: ReadSettings): Header | F
   // `sacct --parsable` ends each row with a separator, which is like one more column that is always empty.
   const { separator, lines } = header;
   const names = header.names.slice(0, header.names.findLastIndex((name) => name !== '') + 1);
-  const rows = sample.slice(lines, lines + 20).map((line) => line.trimEnd().split(separator));
+  const rows = sample.slice(lines, lines + 20).map((line) => line.split(separator));
   const whole = rows.filter((pieces) => pieces.length >= names.length);
-  const ended = whole.filter((pieces) => pieces.length > names.length && pieces.at(-1) === '');
+  const ended = whole.filter((pieces) => pieces.length > names.length && pieces.at(-1)?.trim() === '');
   const trailing = ended.length > whole.length / 2 || (whole.length === 0 && names.length < header.names.length);
   return { ...header, names: trailing ? [...names, ''] : names };
 }

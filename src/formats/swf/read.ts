@@ -30,7 +30,7 @@ export const swf: Format = {
 function isRecord(fields: readonly string[]): boolean {
   return (
     fields.length >= FIELD_COUNT &&
-    fields.slice(1, FIELD.estimate).every((field) => /^(-?[\d.,]+|)$/.test(field)) &&
+    fields.slice(1, FIELD.estimate).every((field) => /^(-?[\d.,]+(e[-+]?\d+)?|)$/i.test(field)) &&
     fields[FIELD.submit] !== ''
   );
 }
