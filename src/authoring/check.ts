@@ -168,7 +168,9 @@ function shrink(
 ): Finding & { example: TestCase } {
   let smallest = original;
   const accept = (example: TestCase): boolean => {
-    const finding = examine(subject, example)[check];
+    let finding: Finding | undefined;
+    // Two runs of a policy that tosses coins may agree by chance.
+    for (let tries = check === 'determinism' ? 8 : 1; tries > 0; tries--) finding ??= examine(subject, example)[check];
     if (finding?.fails === original.fails) smallest = { ...finding, example };
     return smallest.example === example;
   };

@@ -212,7 +212,9 @@ class Story {
     if (overtakers.length > 0 && entry.route !== 'reservation') {
       const backfilled = overtakers.filter((job) => FATES[ledger.fate.get(job)] === 'backfill').length;
       const how =
-        backfilled === 0 ? '' : `; ${backfilled === overtakers.length ? 'all' : grouped(backfilled)} by backfilling`;
+        backfilled === 0
+          ? ''
+          : `, ${backfilled < overtakers.length ? `${grouped(backfilled)} of them ` : ''}by backfilling`;
       this.tell(
         `While it waited, ${counted(overtakers.length, 'later job')} overtook it (${this.named(overtakers)})${how}.`,
       );
