@@ -6,9 +6,8 @@ import { MAX_JOBS, MAX_NAMES } from './limits.ts';
 type Column = Float64Array | Int32Array | Uint8Array;
 type Refuse = (cause: string) => Error;
 
-const FIRST_CAPACITY = 1024;
-/** Pages that are never written cost nothing, so growing by a large factor leaves the least garbage. */
-const GROWTH = 4;
+/** Memory costs nothing until it is written, so a few large steps copy the least and leave the least garbage. */
+const CAPACITIES = [2 ** 10, 2 ** 20, 2 ** 22, 2 ** 24, MAX_JOBS];
 const SMALL_NUMBERS = 4096;
 
 function resized<Kind extends Column>(column: Kind, capacity: number): Kind {
@@ -157,10 +156,11 @@ export class Columns {
   }
 
   private grow(): void {
-    if (this.count === MAX_JOBS) {
+    const capacity = CAPACITIES.find((size) => size > this.count);
+    if (capacity === undefined) {
       throw this.refuse(`it has more than the limit of ${grouped(MAX_JOBS)} jobs. Split it into periods`);
     }
-    const capacity = Math.min(Math.max(FIRST_CAPACITY, this.count * GROWTH), MAX_JOBS);
+
     for (const name of [...REQUIRED, ...LABELLED, ...OPTIONAL]) {
       const column = this[name];
       if (column) Object.assign(this, { [name]: resized(column, capacity) });
