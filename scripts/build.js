@@ -1,6 +1,7 @@
 // Bundles src/ into dist/. What every command loads (oclif's parser and zod) is bundled, which more than halves
 // start-up; the other packages stay external and load only when a command needs them.
 import { execFileSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
@@ -10,7 +11,12 @@ const { dependencies, peerDependencies } = JSON.parse(readFileSync('package.json
 
 rmSync('dist', { recursive: true, force: true });
 const { metafile } = await build({
-  entryPoints: { index: 'src/index.ts', cli: 'src/commands/main.ts' },
+  entryPoints: {
+    index: 'src/index.ts',
+    cli: 'src/commands/main.ts',
+    thread: 'src/experiment/thread.ts',
+    danfo: 'src/danfo.ts',
+  },
   outdir: 'dist',
   bundle: true,
   splitting: true,
@@ -26,7 +32,17 @@ const { metafile } = await build({
   logLevel: 'warning',
 });
 writeFileSync('dist/THIRD-PARTY-LICENSES.txt', licencesOf(Object.keys(metafile.inputs)));
+writeFileSync('dist/build-id', `${hashOf(Object.keys(metafile.inputs))}\n`);
 execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '-p', 'tsconfig.types.json'], { stdio: 'inherit' });
+
+/** Of schedsim's own source, whatever line ends the checkout has. */
+function hashOf(inputs) {
+  const hash = createHash('sha256');
+  for (const path of inputs.filter((input) => input.startsWith('src/')).sort()) {
+    hash.update(`${path}\0${readFileSync(path, 'utf8').replaceAll('\r\n', '\n')}\0`);
+  }
+  return hash.digest('hex').slice(0, 16);
+}
 
 function licencesOf(inputs) {
   const folders = new Set(inputs.flatMap((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []));

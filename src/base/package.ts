@@ -12,3 +12,11 @@ export function packageFile(path: string): string {
 }
 
 export const VERSION: string = JSON.parse(readFileSync(packageFile('package.json'), 'utf8')).version;
+
+let build: string | undefined;
+
+/** The hash of the source that this was built from. Two builds of one version may give different results. */
+export function buildId(): string {
+  build ??= readFileSync(packageFile('dist/build-id'), 'utf8').trim();
+  return build;
+}

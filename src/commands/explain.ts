@@ -13,7 +13,7 @@ import { runFlags, runFrom } from './run-flags.ts';
 export default defineCommand({
   description: 'Replays a log as far as one job, and says what it waited for and why it started when it did.',
   examples: ['$ schedsim explain trace.swf --job 4711 --policy multiqueue'],
-  args: { trace: argument('A job log, or - for standard input') },
+  args: { trace: argument('A job log, the name of an archive log, or - for standard input') },
   flags: {
     job: string({ description: "The job's id in the log", helpValue: 'ID', required: true }),
     ...runFlags,

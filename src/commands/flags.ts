@@ -10,6 +10,17 @@ export function argument(description: string): Interfaces.Arg<string> {
   return stringArg({ description, required: true, ignoreStdin: true });
 }
 
+export const jsonFlag = boolean({
+  description: 'Print the figures as JSON, with the settings and hashes',
+  helpGroup: 'OUTPUT',
+});
+
+export const reportFlag = string({
+  description: 'Write a page of charts',
+  helpValue: 'FILE.html',
+  helpGroup: 'OUTPUT',
+});
+
 /** `group` is the heading that the flags stand under in help. */
 export function flagsOf(table: OptionTable, group?: string): Interfaces.FlagInput<Record<never, never>> {
   const flags = Object.entries(table).map(([name, { kind, help, placeholder, default: fallback }]) => {

@@ -7,6 +7,11 @@ import type { Command } from './command.ts';
 
 const COMMANDS: Record<string, { summary: string; load(): Promise<{ default: Command }> }> = {
   replay: { summary: 'Replay a log under one policy', load: () => import('./replay.ts') },
+  compare: { summary: 'Set policies side by side, with slowdown ratios', load: () => import('./compare.ts') },
+  sweep: { summary: 'Run a grid of logs, policies and settings', load: () => import('./sweep.ts') },
+  report: { summary: "Draw a sweep's report again, or merge its shards", load: () => import('./report.ts') },
+  worker: { summary: 'Do the runs of sweeps that come through Redis', load: () => import('./worker.ts') },
+  inspect: { summary: "Describe a log's jobs, and its faults", load: () => import('./inspect.ts') },
   explain: { summary: 'Say why one job waited, and why it started when it did', load: () => import('./explain.ts') },
   'policy list': { summary: 'List the built-in policies and their parameters', load: () => import('./policy-list.ts') },
   'policy new': {
@@ -72,5 +77,7 @@ function rethrowUsage(name: string, error: unknown): never {
   if (!(error instanceof Error && 'oclif' in error)) throw error;
   // biome-ignore lint/suspicious/noControlCharactersInRegex: removes oclif's colours
   const message = error.message.replace(/\u001b\[[\d;]*m/g, '').replace(/\nSee more help.*/, '');
-  throw new SchedsimError(`${message}\nSee schedsim ${name} --help`);
+  // A misplaced address may hold a password.
+  const safe = message.replace(/:\/\/\S*@/g, '://…@');
+  throw new SchedsimError(`${safe}\nSee schedsim ${name} --help`);
 }

@@ -1,6 +1,6 @@
 // How every command gets from its TRACE argument to a trace.
 import { statSync } from 'node:fs';
-import { readOptions } from '../formats/options.ts';
+import { type ReadOptions, readOptions } from '../formats/options.ts';
 import { readWithProgress } from '../formats/read.ts';
 import { Progress } from '../report/terminal/progress.ts';
 import type { Trace } from '../workload/trace.ts';
@@ -20,8 +20,11 @@ export async function locateTrace(source: string): Promise<string> {
 }
 
 /** `flags` are a command's parsed flags, `traceFlags` among them. */
-export async function openTrace(source: string, flags: object): Promise<Trace> {
-  const options = valuesFrom(readOptions, flags);
+export function openTrace(source: string, flags: object): Promise<Trace> {
+  return openTraceWith(source, valuesFrom(readOptions, flags));
+}
+
+export async function openTraceWith(source: string, options: ReadOptions): Promise<Trace> {
   const path = await locateTrace(source);
   const trace = await Progress.during('Reading', (update) =>
     readWithProgress(path, options, (done, total) => total > 0 && update(done, total)),

@@ -1,17 +1,21 @@
 import { boolean } from '@oclif/core/flags';
+import { checkOutput, writeWhole } from '../base/files.ts';
 import { jsonText } from '../base/text.ts';
+import { designOptions } from '../experiment/definition.ts';
 import { Run } from '../replay/simulation.ts';
 import { Progress } from '../report/terminal/progress.ts';
 import { styleFor } from '../report/terminal/style.ts';
 import { summaryText } from '../report/terminal/summary.ts';
 import { defineCommand } from './command.ts';
-import { argument } from './flags.ts';
+import { argument, flagsOf, jsonFlag, reportFlag, valuesFrom } from './flags.ts';
 import { checkJobsFile, jobsFileFlags, saveJobsFile } from './jobs-file.ts';
 import { locateTrace, openTrace, traceFlags } from './open-trace.ts';
 import { runFlags, runFrom } from './run-flags.ts';
 
 /** Fairness is what `multifactor` is for, so its summary shows this many users unasked. */
 const HEAVIEST_USERS = 10;
+
+const chartOptions = { gantt: designOptions.gantt };
 
 export default defineCommand({
   description: 'Simulates the jobs of a log under one policy, and prints how long they waited.',
@@ -20,23 +24,30 @@ export default defineCommand({
     '$ schedsim replay trace.swf.gz --speculate --load 1.25 --jobs-out jobs.csv',
     '$ schedsim replay trace.swf --policy ./mine.ts --param limit=3600 --json',
   ],
-  args: { trace: argument('A job log, or - for standard input') },
+  args: { trace: argument('A job log, the name of an archive log, or - for standard input') },
   flags: {
     ...runFlags,
     ...traceFlags,
-    json: boolean({
-      description: 'Print the figures, the settings and the hash of the log as JSON',
-      helpGroup: 'OUTPUT',
-    }),
+    json: jsonFlag,
     'by-user': boolean({ description: 'Add a row for each user', helpGroup: 'OUTPUT' }),
     ...jobsFileFlags,
+    report: reportFlag,
+    ...flagsOf(chartOptions, 'OUTPUT'),
   },
   async run({ args, flags }) {
     const { options, inputs } = await runFrom(flags);
-    checkJobsFile(flags, [await locateTrace(args.trace), ...inputs]);
+    const { gantt } = valuesFrom(chartOptions, flags);
+    inputs.push(await locateTrace(args.trace));
+    checkJobsFile(flags, inputs.concat(flags.report ?? []));
+    if (flags.report !== undefined) checkOutput(flags.report, inputs);
     const run = Run.start(await openTrace(args.trace, flags), options);
-    const { summary, schedule } = await Progress.during('Replaying', (update) => run.finish(update));
+    const result = await Progress.during('Replaying', (update) => run.finish(update));
+    const { summary, schedule } = result;
     await saveJobsFile(flags, schedule, summary.settings.classes);
+    if (flags.report !== undefined) {
+      const { replayPage } = await import('../report/html/replay-page.ts');
+      writeWhole(flags.report, replayPage(result, run.setup.workload, gantt));
+    }
     const users = flags['by-user'] ? Infinity : summary.policy.name === 'multifactor' ? HEAVIEST_USERS : 0;
     process.stdout.write(flags.json ? jsonText(summary) : summaryText(summary, styleFor(process.stdout), users));
   },

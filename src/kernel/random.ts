@@ -12,8 +12,7 @@ export const STREAMS = {
   lead: 2,
   policy: 3,
   shake: 4,
-  replication: 5,
-  failure: 6,
+  failure: 5,
 } as const;
 
 /** A Lehmer generator. Every product is below 2^53, so the arithmetic is exact on any machine. */

@@ -97,6 +97,11 @@ export function checkAction(given: unknown): asserts given is Action {
   }
 }
 
+export function recordOf(action: Action): ActionRecord {
+  if (!('policy' in action)) return structuredClone(action);
+  return { at: action.at, policy: configurePolicy(action.policy, action.params ?? undefined).record };
+}
+
 /** `origin` is the time from which times written as text count. */
 export function translateAction(action: Action, origin: number): { change: TimedChange; record: ActionRecord } {
   checkAction(action);
@@ -110,7 +115,7 @@ export function translateAction(action: Action, origin: number): { change: Timed
     if (timeOf(value) >= at) return timeOf(value);
     throw new SchedsimError(`${field} (${timeOf(value)}) must not be before at (${at})`);
   };
-  return { change: { at, ...changeFor(action, later) }, record: structuredClone(action) };
+  return { change: { at, ...changeFor(action, later) }, record: recordOf(action) };
 }
 
 function changeFor(

@@ -1,3 +1,4 @@
+import { grouped } from '../base/text.ts';
 import type { Tally } from './reasons.ts';
 import { labelAt, type Trace } from './trace.ts';
 
@@ -27,6 +28,9 @@ export interface Workload {
   readonly warnings: readonly string[];
 }
 
+/** Figures over time are for batches of this many jobs. */
+export const BATCH_JOBS = 1000;
+
 export function idOf({ trace, record, added }: Workload, job: number): string {
   return job < record.length ? String(trace.records.id[record[job]]) : added[job - record.length].id;
 }
@@ -40,6 +44,13 @@ export function classOfEstimate(estimate: number, bounds: readonly number[]): nu
   let exceeded = 0;
   while (exceeded < bounds.length && estimate > bounds[exceeded]) exceeded++;
   return exceeded;
+}
+
+/** "up to 1,000s", in the seconds of the --classes flag. */
+export function classLabel({ above, upTo }: { above: number; upTo: number | null }): string {
+  const seconds = (bound: number): string => `${Number.isInteger(bound) ? grouped(bound) : bound}s`;
+  if (upTo === null) return above === 0 ? 'any' : `over ${seconds(above)}`;
+  return above === 0 ? `up to ${seconds(upTo)}` : `${seconds(above)} to ${seconds(upTo)}`;
 }
 
 /** The work submitted, over what the machine can do between the first submit and the last; null if no time passes. */

@@ -1,13 +1,14 @@
 // What `schedsim replay` prints.
 
 import { flagName } from '../../base/options.ts';
-import { counted, duration, figure, grouped, percent } from '../../base/text.ts';
+import { counted, duration, figure, grouped, percent, shellWord } from '../../base/text.ts';
 import type { Distribution, Group } from '../../metrics/measures.ts';
 import type { PolicyRecord } from '../../replay/policies.ts';
 import type { Summary } from '../../replay/result.ts';
 import { replayOptions, type Settings } from '../../replay/settings.ts';
 import { classBounds } from '../../scheduler/options.ts';
 import { REASONS, type Reason, type Tally, totalOf } from '../../workload/reasons.ts';
+import { classLabel } from '../../workload/workload.ts';
 import type { Style } from './style.ts';
 import { facts, page, table, warningLines } from './table.ts';
 
@@ -36,29 +37,22 @@ export function summaryText(summary: Summary, style: Style, users: number): stri
   );
 }
 
-/** "up to 1,000s", in the seconds of the --classes flag. */
-export function classLabel({ above, upTo }: { above: number; upTo: number | null }): string {
-  const seconds = (bound: number): string => `${Number.isInteger(bound) ? grouped(bound) : bound}s`;
-  if (upTo === null) return above === 0 ? 'any' : `over ${seconds(above)}`;
-  return above === 0 ? `up to ${seconds(upTo)}` : `${seconds(above)} to ${seconds(upTo)}`;
-}
-
 /** The flags that give these settings. */
 export function changedFlags(settings: Settings): string[] {
   return Object.entries(replayOptions).flatMap(([name, declared]) => {
     const value: unknown = settings[name as keyof Settings];
     const usual = name === 'classes' ? classBounds({ estimates: settings.estimates }) : declared.default;
-    if (String(value) === String(usual)) return [];
-    return declared.kind === 'switch' ? `--${flagName(name)}` : `--${flagName(name)} ${value}`;
+    if (value === undefined || String(value) === String(usual)) return [];
+    return declared.kind === 'switch' ? `--${flagName(name)}` : `--${flagName(name)} ${shellWord(String(value))}`;
   });
 }
 
-function policyText({ name, params }: PolicyRecord): string {
+export function policyText({ name, params }: PolicyRecord): string {
   const values = Object.entries(params).map(([key, value]) => `${key}=${value}`);
   return values.length > 0 ? `${name} (${values.join(' ')})` : name;
 }
 
-function tallyFacts(name: string, tally: Tally): Fact[] {
+export function tallyFacts(name: string, tally: Tally): Fact[] {
   const width = grouped(Math.max(0, ...Object.values(tally))).length;
   return Object.entries(tally).map(([reason, jobs], at) => [
     at === 0 ? name : '',
@@ -109,7 +103,7 @@ function userTable({ users }: Summary, most: number, style: Style): string[] {
   return [...table([['User', ...GROUP_HEADINGS, 'of all work'], ...rows], style), ...rest];
 }
 
-function processorTime(work: number): string {
+export function processorTime(work: number): string {
   return `${figure(work / 3600)} processor-hours`;
 }
 

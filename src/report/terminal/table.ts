@@ -17,6 +17,10 @@ export function facts(rows: readonly (readonly [name: string, value: string])[],
   return rows.map(([name, value]) => `${style.dim(printable(name).padEnd(width))}  ${printable(value)}`);
 }
 
+export function orDash(value: number | null | undefined, show: (value: number) => string): string {
+  return value === null || value === undefined ? '-' : show(value);
+}
+
 export function warningLines(warnings: readonly string[], style: Style): string[] {
   return warnings.map((warning) => `${style.warning('warning:')} ${printable(warning)}`);
 }

@@ -1,0 +1,141 @@
+// What `compare` and `sweep` share: from flags to an experiment, and from an experiment to its plan.
+import { string } from '@oclif/core/flags';
+import * as z from 'zod/mini';
+import { SchedsimError } from '../base/errors.ts';
+import { checkOption, flagName, option } from '../base/options.ts';
+import { listed, printable, quoted } from '../base/text.ts';
+import {
+  type Axes,
+  designOptions,
+  type Experiment,
+  numbersIn,
+  type PolicyEntry,
+  RECORDED,
+} from '../experiment/definition.ts';
+import { type Plan, planFor } from '../experiment/plan.ts';
+import type { Results } from '../experiment/results.ts';
+import { policySources } from '../experiment/sweep.ts';
+import { readOptions } from '../formats/options.ts';
+import { loadPolicy } from '../replay/policies.ts';
+import { loadScenario } from '../replay/scenario-file.ts';
+import { replayOptions } from '../replay/settings.ts';
+import { shortfalls } from '../report/verdict.ts';
+import { parameterOptions } from '../scheduler/policy/parameters.ts';
+import type { Trace } from '../workload/trace.ts';
+import { flagsOf, flagValue, valuesFrom } from './flags.ts';
+import { locateTrace, openTraceWith, traceFlags } from './open-trace.ts';
+import { parameterValue, paramFlag, scenarioFlag, splitParams } from './run-flags.ts';
+
+export const poolOptions = {
+  workers: option({
+    kind: 'number',
+    schema: z.int().check(z.gte(1), z.lte(1024)),
+    expects: 'a whole number from 1 to 1,024',
+    default: undefined,
+    placeholder: 'N',
+    help: 'How many runs to do at once (default: one for each core)',
+  }),
+  timeLimit: option({
+    kind: 'number',
+    schema: z.number().check(z.positive(), z.lte(2_000_000)),
+    expects: 'seconds above 0, and at most 2,000,000',
+    default: undefined,
+    placeholder: 'SECONDS',
+    help: 'Fail a run that takes longer than this',
+  }),
+};
+
+/** The flags that say what to run, for which an experiment file stands in. */
+export const gridFlags = {
+  policy: string({
+    description:
+      'A policy, a policy file, or recorded; repeat it. The first is the baseline (default easy, then multiqueue)',
+    helpValue: 'NAME|FILE',
+    multiple: true,
+    multipleNonGreedy: true,
+  }),
+  param: paramFlag,
+  scenario: scenarioFlag,
+  ...flagsOf(replayOptions, 'REPLAY'),
+  ...traceFlags,
+};
+
+export const experimentFlags = { ...gridFlags, ...flagsOf(designOptions), ...flagsOf(poolOptions) };
+
+function axesFrom(flags: Record<string, unknown>): Axes {
+  const axes = Object.entries(replayOptions).flatMap(([name, declared]) => {
+    const text = flags[flagName(name)] as string | boolean | undefined;
+    if (text === undefined) return [];
+    const values = declared.kind === 'number' ? numbersIn(String(text)) : [flagValue(name, declared, text)];
+    for (const value of values) checkOption(`--${flagName(name)}`, declared, value);
+    return [[name, values]];
+  });
+  return Object.fromEntries(axes);
+}
+
+/** A parameter goes to every policy that declares it. Free text is one value; anything else may be a list. */
+function withParams(policies: readonly PolicyEntry['policy'][], texts: readonly string[] | undefined): PolicyEntry[] {
+  const given = splitParams(texts);
+  const entries = policies.map((policy): PolicyEntry => {
+    if (policy === RECORDED) return { policy, params: {} };
+    const options = parameterOptions(policy);
+    const own = given.filter(([name]) => Object.hasOwn(options, name));
+    const axes = own.map(([name, text]) => {
+      const { kind, schema } = options[name];
+      const words = schema.safeParse(text).success ? [text] : text.split(',');
+      return [name, kind === 'number' ? numbersIn(text) : words.map((word) => parameterValue(policy, name, word))];
+    });
+    return { policy, params: Object.fromEntries(axes) };
+  });
+  const stray = given.find(([name]) => !entries.some(({ params }) => Object.hasOwn(params, name)));
+  if (!stray) return entries;
+  const known = new Set(policies.flatMap((policy) => (policy === RECORDED ? [] : Object.keys(policy.params ?? {}))));
+  throw new SchedsimError(
+    `--param: no policy here has a parameter ${quoted(stray[0])}; they have ${listed([...known], 'and') || 'none'}`,
+  );
+}
+
+export async function experimentFrom(
+  sources: readonly string[],
+  flags: { policy?: string[]; param?: string[]; scenario?: string },
+): Promise<Experiment> {
+  const policies: PolicyEntry['policy'][] = [];
+  for (const reference of flags.policy ?? ['easy', 'multiqueue']) {
+    policies.push(reference === RECORDED ? RECORDED : await loadPolicy(reference));
+  }
+  return {
+    traces: sources.map((source) => ({ source, read: valuesFrom(readOptions, flags), axes: {} })),
+    policies: withParams(policies, flags.param),
+    axes: axesFrom(flags),
+    variants: [],
+    scenario: flags.scenario === undefined ? undefined : await loadScenario(flags.scenario),
+    design: valuesFrom(designOptions, flags),
+  };
+}
+
+/** Reads each log once. `checkOutputs` is given the files that the experiment reads, before any is. */
+export async function openExperiment(
+  experiment: Experiment,
+  checkOutputs: (inputs: string[]) => void,
+): Promise<{ plan: Plan; traces: Trace[]; policies: ReturnType<typeof policySources> }> {
+  const finishPlan = planFor(experiment);
+  const policies = policySources(experiment);
+  const inputs = policies.flatMap(({ files }) => files);
+  for (const { source } of experiment.traces) inputs.push(await locateTrace(source));
+  checkOutputs(inputs);
+  const opened = new Map<string, Trace>();
+  const traces: Trace[] = [];
+  for (const { source, read } of experiment.traces) {
+    const key = JSON.stringify([source, read]);
+    opened.set(key, opened.get(key) ?? (await openTraceWith(source, read)));
+    traces.push(opened.get(key) as Trace);
+  }
+  return { plan: finishPlan(traces), traces, policies };
+}
+
+/** Names the runs that failed or are missing, and makes the exit status say so. */
+export function reportShortfalls(results: Results): void {
+  const lines = shortfalls(results);
+  process.stderr.write(lines.map((line) => `${printable(line)}\n`).join(''));
+  if (lines.length > 0) process.exitCode = 1;
+}

@@ -1,0 +1,166 @@
+// Experiment files. One zod schema checks them, and becomes the JSON Schema that editors use.
+import { readFileSync } from 'node:fs';
+import { dirname, isAbsolute, join } from 'node:path';
+import * as z from 'zod/mini';
+import { causeOf, located, SchedsimError, within } from '../base/errors.ts';
+import { checkOption, type Option, type OptionTable } from '../base/options.ts';
+import { quoted } from '../base/text.ts';
+import { parseYaml } from '../base/yaml.ts';
+import { archiveLog } from '../formats/archive/catalogue.ts';
+import { readOptions } from '../formats/options.ts';
+import { isPolicyFile, loadPolicy } from '../replay/policies.ts';
+import { loadScenario } from '../replay/scenario-file.ts';
+import { replayOptions } from '../replay/settings.ts';
+import { parameterOptions } from '../scheduler/policy/parameters.ts';
+import { type Axes, designOptions, type Experiment, numbersIn, type PolicyEntry, RECORDED } from './definition.ts';
+
+/** A file that states no version is version 1. */
+const EXPERIMENT_VERSION = 1;
+
+function described(schema: z.ZodMiniType, description: string): z.ZodMiniType {
+  return z.optional(schema).register(z.globalRegistry, { description });
+}
+
+function fieldsOf(
+  table: OptionTable,
+  widen = ({ schema }: Option): z.ZodMiniType => schema,
+): Record<string, z.ZodMiniType> {
+  return Object.fromEntries(
+    Object.entries(table).map(([name, declared]) => [name, described(widen(declared), declared.help)]),
+  );
+}
+
+function sweepable({ schema, kind }: Option): z.ZodMiniType {
+  const range = kind === 'number' ? [z.string().check(z.regex(/^[-+\d.e]+([:,] *[-+\d.e]+)+$/))] : [];
+  return z.union([schema, z.array(schema).check(z.minLength(1)), ...range]);
+}
+
+/** A trace or a policy may be just its name. Checking writes those out first, so that an error has one clear path. */
+function schemaOf(shorthands: boolean) {
+  const list = <Entry extends z.ZodMiniType>(entry: Entry): z.ZodMiniArray<Entry> =>
+    z.array(shorthands ? (z.union([z.string(), entry]) as unknown as Entry) : entry).check(z.minLength(1));
+  const label = z.optional(z.string().check(z.minLength(1)));
+  const settings = z.optional(z.strictObject(fieldsOf(replayOptions, sweepable)));
+  return z.strictObject({
+    version: z.optional(z.literal(EXPERIMENT_VERSION)),
+    title: label,
+    traces: list(
+      z.strictObject({ trace: z.string(), label, read: z.optional(z.strictObject(fieldsOf(readOptions))), settings }),
+    ),
+    policies: list(
+      z.strictObject({ policy: z.string(), label, params: z.optional(z.record(z.string(), z.unknown())) }),
+    ),
+    settings,
+    variants: z.optional(z.array(z.strictObject({ name: z.string().check(z.minLength(1)), settings }))),
+    scenario: z.optional(z.string()),
+    ...fieldsOf(designOptions),
+  });
+}
+
+export function experimentJsonSchema(): object {
+  return { title: 'A schedsim experiment', ...z.toJSONSchema(schemaOf(true), { target: 'draft-7' }) };
+}
+
+/** Paths in the file are relative to it. `scenario` is the path of the scenario that it names, if any. */
+export async function loadExperiment(path: string): Promise<{ experiment: Experiment; scenario?: string }> {
+  let bytes: Uint8Array;
+  try {
+    bytes = readFileSync(path);
+  } catch (error) {
+    throw new SchedsimError(`cannot read the experiment ${path}: ${causeOf(error)}`);
+  }
+  const beside = (file: string): string => (isAbsolute(file) ? file : join(dirname(path), file));
+  const {
+    version: _,
+    title,
+    traces,
+    policies,
+    settings,
+    variants = [],
+    scenario,
+    ...design
+  } = within(path, () => checked(parseYaml(bytes)));
+  const axesAt = (where: string, given: object = {}, table: OptionTable = replayOptions): Axes =>
+    within(path, () => axesOf(where, given, table));
+
+  const entries: PolicyEntry[] = [];
+  for (const [at, { policy: reference, label, params }] of policies.entries()) {
+    const loading =
+      reference === RECORDED ? RECORDED : loadPolicy(isPolicyFile(reference) ? beside(reference) : reference);
+    const policy = await Promise.resolve<PolicyEntry['policy']>(loading).catch((error) => {
+      throw located(`${path}: policies[${at}]`, error);
+    });
+    entries.push({
+      policy,
+      label,
+      params: axesAt(`policies[${at}].params`, params, policy === RECORDED ? {} : parameterOptions(policy)),
+    });
+  }
+  const experiment: Experiment = {
+    title,
+    traces: traces.map(({ trace, label, read = {}, settings: own }, at) => ({
+      source: archiveLog(trace) ? trace : beside(trace),
+      label,
+      read,
+      axes: axesAt(`traces[${at}].settings`, own),
+    })),
+    policies: entries,
+    axes: axesAt('settings', settings),
+    variants: variants.map(({ name, settings: own }, at) => ({ name, axes: axesAt(`variants[${at}].settings`, own) })),
+    scenario: scenario === undefined ? undefined : await loadScenario(beside(scenario)),
+    design,
+  };
+  return { experiment, scenario: scenario && beside(scenario) };
+}
+
+function checked(content: unknown): z.infer<ReturnType<typeof schemaOf>> {
+  if (typeof content !== 'object' || content === null || Array.isArray(content)) {
+    throw new SchedsimError('an experiment must have the fields traces and policies');
+  }
+  const file: Record<string, unknown> = { ...content };
+  if (file.version !== undefined && file.version !== EXPERIMENT_VERSION) {
+    throw new SchedsimError(
+      `this schedsim reads experiments of version ${EXPERIMENT_VERSION}, not ${quoted(file.version)}`,
+    );
+  }
+  for (const [list, field] of Object.entries({ traces: 'trace', policies: 'policy' })) {
+    if (Array.isArray(file[list]))
+      file[list] = file[list].map((entry) => (typeof entry === 'string' ? { [field]: entry } : entry));
+  }
+  const result = schemaOf(false).safeParse(file);
+  if (result.success) return result.data;
+  const issue = result.error.issues.find(({ code }) => code === 'unrecognized_keys') ?? result.error.issues[0];
+  const where = z.core.toDotPath(issue.path);
+  if (issue.code === 'unrecognized_keys') {
+    const [key] = issue.keys;
+    const camel = key.replace(/[-_](.)/g, (_match, letter: string) => letter.toUpperCase());
+    const hint = Object.hasOwn(replayOptions, camel) ? `; write ${camel}, under settings` : '';
+    throw new SchedsimError(`${where || 'an experiment'} has no field ${quoted(key)}${hint}`);
+  }
+  const value = issue.path.reduce<unknown>((parent, key) => Object(parent)[key], file);
+  const options: OptionTable = { ...replayOptions, ...readOptions, ...designOptions };
+  const field = String(issue.path.findLast((key) => typeof key === 'string'));
+  const shape = issue.code === 'invalid_type' ? issue.expected : '';
+  const expects =
+    options[field]?.expects ??
+    { string: 'text', array: 'a list', object: 'a mapping', record: 'a mapping' }[shape as string];
+  if (value === undefined) throw new SchedsimError(`${where} is missing`);
+  throw new SchedsimError(expects ? `${where} must be ${expects}, not ${quoted(value)}` : `${where} must not be empty`);
+}
+
+/** A list is the values to try, unless the option's own value is a list. */
+function axesOf(where: string, given: object, table: OptionTable): Axes {
+  const axes = Object.entries(given).map(([name, value]) => {
+    if (!Object.hasOwn(table, name)) throw new SchedsimError(`${where} has no field ${quoted(name)}`);
+    const declared = table[name];
+    const listed =
+      Array.isArray(value) && value.length > 0 && !declared.schema.safeParse(value).success ? value : [value];
+    const values =
+      declared.kind === 'number' && typeof value === 'string'
+        ? within(`${where}.${name}`, () => numbersIn(value))
+        : listed;
+    for (const one of values) checkOption(`${where}.${name}`, declared, one);
+    return [name, values];
+  });
+  return Object.fromEntries(axes);
+}

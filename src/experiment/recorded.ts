@@ -1,0 +1,30 @@
+// The schedule that a log records, in the shape of a simulated one.
+import { SchedsimError } from '../base/errors.ts';
+import { counted } from '../base/text.ts';
+import type { Settings } from '../replay/settings.ts';
+import type { Schedule } from '../scheduler/schedule.ts';
+import type { Workload } from '../workload/workload.ts';
+
+export function checkRecordable({ load, reservations }: Settings, scenario: readonly unknown[]): void {
+  const change = load !== 1 ? '--load' : reservations > 0 ? '--reservations' : scenario.length > 0 && '--scenario';
+  if (change) throw new SchedsimError(`recorded is what really happened, so it cannot be compared under ${change}`);
+}
+
+export function recordedSchedule(workload: Workload): Schedule {
+  const { trace, record, count } = workload;
+  const start = workload.submit.map((time, job) =>
+    trace.records.wait[record[job]] < 0 ? NaN : time + trace.records.wait[record[job]],
+  );
+  const unknown = start.filter(Number.isNaN).length;
+  if (unknown === count) throw new SchedsimError('the log has no recorded waits, so there is no recorded schedule');
+  const gap = `recorded leaves out ${counted(unknown, 'job')} with no recorded wait, which the policies include.`;
+  return {
+    workload: { ...workload, requestedStart: undefined, warnings: workload.warnings.concat(unknown > 0 ? gap : []) },
+    start,
+    fate: new Uint8Array(count),
+    lostTrialStart: undefined,
+    trialLength: 0,
+    interruptions: [],
+    capacity: [],
+  };
+}

@@ -1,0 +1,60 @@
+// What results.json holds. docs/sweeps.md describes it, and every later release must be able to read it.
+import type { Profile } from '../workload/profile.ts';
+import type { Place, Plan } from './plan.ts';
+import type { RunMeasures, RunResult } from './run.ts';
+import type { Store } from './store.ts';
+
+export const RESULTS_VERSION = 1;
+
+/** A run with neither measures nor an error is missing: another shard has it. */
+export interface RunEntry extends Place {
+  readonly seed: number;
+  /** Its name in the store. */
+  readonly key: string;
+  readonly measures?: RunMeasures;
+  readonly error?: string;
+}
+
+export interface Results extends Plan {
+  readonly version: typeof RESULTS_VERSION;
+  /** The version of schedsim that did the runs, and the hash of its source. */
+  readonly schedsim: { readonly version: string; readonly build: string };
+  /** For each log, under the selection of its first cell. */
+  readonly workloads: readonly Profile[];
+  /** In the order of `placesOf`. */
+  readonly runs: readonly RunEntry[];
+}
+
+export function runAt({ runs, arms, design }: Results, { cell, arm, replication }: Place): RunEntry {
+  return runs[(cell * (design.replications + 1) + replication) * arms.length + arm];
+}
+
+export function detailAt(results: Results, store: Store, cell: number, arm: number): RunResult['detail'] {
+  return store.get(runAt(results, { cell, arm, replication: 0 }).key)?.detail;
+}
+
+export function statusOf({ measures, error }: RunEntry): 'done' | 'failed' | 'missing' {
+  return measures ? 'done' : error === undefined ? 'missing' : 'failed';
+}
+
+export function runLabel({ cells, arms }: Plan, { cell, arm, replication }: Place): string {
+  return `${arms[arm].label} on ${cells[cell].label}${replication > 0 ? `, replication ${replication}` : ''}`;
+}
+
+/** Each distinct warning, with the log that it is about. One that only some of the log's cells have names the first. */
+export function warningsOf({ runs, cells, logs }: Results): string[] {
+  const cellsWith = new Map<string, { warning: string; where: Set<number> }>();
+  for (const { cell, replication, measures } of runs) {
+    for (const warning of (replication === 0 && measures?.warnings) || []) {
+      const key = `${cells[cell].log} ${warning}`;
+      cellsWith.set(key, { warning, where: (cellsWith.get(key)?.where ?? new Set<number>()).add(cell) });
+    }
+  }
+  return [...cellsWith.values()].map(({ warning, where }) => {
+    if (cells.length === 1) return warning;
+    const [first] = where;
+    const { log, label } = cells[first];
+    if (where.size === cells.filter((cell) => cell.log === log).length) return `${logs[log].label}: ${warning}`;
+    return `${label}${where.size > 1 ? ` (and ${where.size - 1} more)` : ''}: ${warning}`;
+  });
+}

@@ -1,0 +1,103 @@
+// One run of an experiment: described by plain data, and giving plain data.
+import { SchedsimError } from '../base/errors.ts';
+import { type Detail, detailOf, type Window } from '../metrics/detail.ts';
+import { measure } from '../metrics/measure.ts';
+import type { Measures } from '../metrics/measures.ts';
+import type { PolicyRecord } from '../replay/policies.ts';
+import type { ActionRecord } from '../replay/scenario.ts';
+import { resolveSettings, type Settings } from '../replay/settings.ts';
+import { Run } from '../replay/simulation.ts';
+import type { Policy } from '../scheduler/policy/contract.ts';
+import type { Schedule } from '../scheduler/schedule.ts';
+import { prepareWorkload } from '../workload/prepare.ts';
+import { type Shake, shaken } from '../workload/shake.ts';
+import type { Trace } from '../workload/trace.ts';
+import type { Workload } from '../workload/workload.ts';
+import { parseWindow, RECORDED } from './definition.ts';
+import { recordedSchedule } from './recorded.ts';
+
+/** The log and any policy files are named by their hashes. */
+export interface RunSpec {
+  readonly log: string;
+  readonly policy: PolicyRecord;
+  readonly scenario: readonly ActionRecord[];
+  readonly settings: Settings;
+  /** Present for a replication. */
+  readonly shake?: Shake;
+  readonly gantt?: string;
+}
+
+/** Nobody knows what share of a recorded schedule was backfilled. */
+export type RunMeasures = Omit<Measures, 'users' | 'shareBackfilled'> & { readonly shareBackfilled: number | null };
+
+/** Replications have no detail, since there may be tens of thousands of them. */
+export interface RunResult {
+  readonly measures: RunMeasures;
+  readonly detail?: Detail & Pick<Measures, 'users'>;
+}
+
+export type Outcome = RunResult | { readonly error: string };
+
+/** The default Gantt chart lasts for this many submits, and at least an hour. */
+const WINDOW_JOBS = 120;
+
+export function policiesIn({ policy, scenario }: Pick<RunSpec, 'policy' | 'scenario'>): PolicyRecord[] {
+  return [policy, ...scenario.flatMap((action) => ('policy' in action ? [action.policy] : []))];
+}
+
+/** `files` holds the loaded policy files, by hash. */
+export function execute(spec: RunSpec, trace: Trace, files: ReadonlyMap<string, Policy>): RunResult {
+  const { policy, settings, shake } = spec;
+  if (policy.name === RECORDED && policy.sha256 === undefined) {
+    const workload = prepareWorkload(trace, resolveSettings(settings));
+    const schedule = recordedSchedule(workload);
+    const result = digest(measure(schedule, settings.classes), schedule, workload, spec);
+    return { ...result, measures: { ...result.measures, shareBackfilled: null } };
+  }
+  const chosen = ({
+    name,
+    sha256,
+    params,
+  }: PolicyRecord): { policy: string | Policy; params: PolicyRecord['params'] } => {
+    const found = sha256 === undefined ? name : files.get(sha256);
+    if (found === undefined) throw new SchedsimError(`the file of the policy ${name} was not supplied`);
+    return { policy: found, params };
+  };
+  const scenario = spec.scenario.map((action) =>
+    'policy' in action ? { at: action.at, ...chosen(action.policy) } : action,
+  );
+  const run = Run.start(trace, { ...settings, ...chosen(policy), scenario }, (_, resolved) => {
+    const workload = prepareWorkload(trace, resolved);
+    return shake ? shaken(workload, shake, resolved.seed) : workload;
+  });
+  const { summary, schedule } = run.finish();
+  return digest(summary, schedule, run.setup.workload, spec);
+}
+
+/** `summary` may be a replay's, of which only the measures are kept. `logged` is the workload before any feedback. */
+export function digest(summary: Measures, schedule: Schedule, logged: Workload, spec: RunSpec): RunResult {
+  const {
+    users,
+    version: _version,
+    trace: _trace,
+    policy: _policy,
+    settings: _settings,
+    scenario: _scenario,
+    ...measures
+  } = summary as Measures & Record<string, unknown>;
+  if (spec.shake) return { measures };
+  return { measures, detail: { users, ...detailOf(schedule, spec.settings.classes, windowOf(logged, spec.gantt)) } };
+}
+
+function windowOf({ submit, count }: Workload, text: string | undefined): Window {
+  const asked = text === undefined ? undefined : parseWindow(text);
+  if (asked) {
+    const from = asked.from + (asked.relative ? submit[0] : 0);
+    return { from, until: from + asked.length };
+  }
+  const first = Math.max(0, (count - WINDOW_JOBS) >> 1);
+  return {
+    from: submit[first],
+    until: Math.max(submit[first] + 3600, submit[Math.min(count - 1, first + WINDOW_JOBS)]),
+  };
+}

@@ -1,0 +1,114 @@
+// Does the runs of a plan that its store lacks.
+import { buildId, VERSION } from '../base/package.ts';
+import { type PolicySource, sourceOf } from '../replay/policies.ts';
+import { classBounds } from '../scheduler/options.ts';
+import { profileOf } from '../workload/profile.ts';
+import type { Trace } from '../workload/trace.ts';
+import type { Experiment } from './definition.ts';
+import { keyOf, logKey, type Plan, placesOf, specOf } from './plan.ts';
+import { RESULTS_VERSION, type Results, type RunEntry } from './results.ts';
+import type { Outcome, RunSpec } from './run.ts';
+import type { Store } from './store.ts';
+
+/** Runs to do, and all that they need. */
+export interface Work {
+  /** The same for the same sweep, however much of it is left. */
+  readonly id: string;
+  /** By key, the longest first as far as that can be guessed. */
+  readonly runs: ReadonlyMap<string, RunSpec>;
+  readonly traces: ReadonlyMap<string, Trace>;
+  readonly policies: readonly PolicySource[];
+  /** In seconds, for each run. */
+  readonly timeLimit: number | undefined;
+}
+
+/** Does the work somewhere, and reports each run exactly once. */
+export type Executor = (work: Work, report: (key: string, outcome: Outcome) => void) => Promise<void>;
+
+export interface SweepSetup {
+  readonly plan: Plan;
+  readonly traces: readonly Trace[];
+  readonly policies: readonly PolicySource[];
+  readonly store: Store;
+  readonly executor: Executor;
+  readonly timeLimit?: number;
+  /** Does only part `index` of `count`, counted from 1. */
+  readonly shard?: { readonly index: number; readonly count: number };
+  readonly onProgress?: (done: number, total: number) => void;
+}
+
+/** The policy files that an experiment uses, its scenario's included. */
+export function policySources({ policies, scenario = [] }: Pick<Experiment, 'policies' | 'scenario'>): PolicySource[] {
+  const used = [...policies, ...scenario].flatMap((entry) => ('policy' in entry ? [entry.policy] : []));
+  return used.flatMap((policy) => (typeof policy === 'string' ? [] : (sourceOf(policy) ?? [])));
+}
+
+export function onLocalPool(workers: number | undefined): Executor {
+  return async ({ runs, traces, policies, timeLimit }, report) => {
+    const { Pool } = await import('./pool.ts');
+    const pool = new Pool(workers);
+    const policyFiles = Object.fromEntries(policies.map(({ sha256, files }) => [sha256, files[0]]));
+    const waiting = runs.entries();
+    const work = async (): Promise<void> => {
+      for (const [key, spec] of waiting)
+        report(key, await pool.run({ spec, trace: traces.get(spec.log) as Trace, policyFiles }, timeLimit));
+    };
+    try {
+      // Twice as many as threads, so that a thread has its next run while its last is being stored.
+      await Promise.all(Array.from({ length: 2 * pool.size }, work));
+    } finally {
+      await pool.close();
+    }
+  };
+}
+
+/** `reused` counts the runs that the store already had. */
+export async function sweep(setup: SweepSetup): Promise<{ results: Results; ran: number; reused: number }> {
+  const { plan, store, shard, policies, timeLimit } = setup;
+  const traces = new Map(plan.logs.map((log, at) => [logKey(log), setup.traces[at]]));
+  const specs = new Map<string, RunSpec>();
+  const entries = placesOf(plan).map((place): RunEntry => {
+    const spec = specOf(plan, place);
+    const key = keyOf(spec);
+    specs.set(key, spec);
+    return { ...place, seed: spec.settings.seed, key };
+  });
+  const effort = ({ log, settings }: RunSpec): number => (traces.get(log) as Trace).count * settings.load;
+  // Dealing the runs out in order of effort gives the shards about equal shares.
+  const ordered = [...specs].sort(([, one], [, other]) => effort(other) - effort(one));
+  const own = ordered.filter((_, at) => !shard || at % shard.count === shard.index - 1);
+
+  const outcomes = new Map<string, Pick<RunEntry, 'measures' | 'error'>>();
+  const recall = (key: string): boolean => {
+    const measures = store.get(key)?.measures;
+    if (measures) outcomes.set(key, { measures });
+    return measures !== undefined;
+  };
+  const runs = new Map(own.filter(([key]) => !recall(key)));
+  const reused = outcomes.size;
+  const id = keyOf(own.map(([key]) => key));
+  const report = (key: string, outcome: Outcome): void => {
+    if ('measures' in outcome) store.set(key, outcome);
+    outcomes.set(key, 'measures' in outcome ? { measures: outcome.measures } : { error: outcome.error });
+    setup.onProgress?.(outcomes.size - reused, runs.size);
+  };
+  const workloads = workloadsOf(plan, setup.traces);
+  await setup.executor({ id, runs, traces, policies, timeLimit }, report);
+  // Shards may share a folder.
+  for (const [key] of ordered) if (!outcomes.has(key)) recall(key);
+  const results = resultsOf(
+    plan,
+    workloads,
+    entries.map((entry) => ({ ...entry, ...outcomes.get(entry.key) })),
+  );
+  return { results, ran: runs.size, reused };
+}
+
+export function workloadsOf({ cells }: Plan, traces: readonly Trace[]): Results['workloads'] {
+  const firstCells = traces.map((_, log) => cells[cells.findIndex((cell) => cell.log === log)]);
+  return traces.map((trace, log) => profileOf(trace, firstCells[log].settings, classBounds({ estimates: 'exact' })));
+}
+
+export function resultsOf(plan: Plan, workloads: Results['workloads'], runs: readonly RunEntry[]): Results {
+  return { version: RESULTS_VERSION, schedsim: { version: VERSION, build: buildId() }, ...plan, workloads, runs };
+}

@@ -1,0 +1,125 @@
+// What the charts need of a schedule, at a size that hardly depends on the log's.
+import { FATES, type Fate, type Schedule, waitOf } from '../scheduler/schedule.ts';
+import { BATCH_JOBS, classOfEstimate, idOf } from '../workload/workload.ts';
+import { reservationDelays } from './sections.ts';
+import { slowdownOf } from './slowdown.ts';
+import { type Timeline, timelineOf } from './timeline.ts';
+
+/** The share of some values that exceed each of the thresholds `tailThreshold(0)`, `tailThreshold(1)` and so on. */
+export type Tail = readonly number[];
+
+export interface Batch {
+  /** The first job's. */
+  readonly submit: number;
+  /** Counts and mean slowdowns: of all its measured jobs, then of each class, then of high and low priority if any. */
+  readonly jobs: readonly number[];
+  readonly meanSlowdown: readonly (number | null)[];
+}
+
+export interface Window {
+  readonly from: number;
+  readonly until: number;
+}
+
+export interface Gantt extends Window {
+  /** The runs that finished jobs. If there are too many to draw, the smallest are left out, and counted. */
+  readonly runs: readonly { job: string; start: number; end: number; procs: number; class: number; fate: Fate }[];
+  readonly leftOut: number;
+}
+
+export interface Detail {
+  readonly batches: readonly Batch[];
+  readonly timeline: Timeline;
+  readonly waits: Tail;
+  readonly slowdowns: Tail;
+  /** Of all reservations, those on time included. */
+  readonly reservationDelays: Tail;
+  readonly gantt: Gantt;
+}
+
+const STEPS_PER_DECADE = 8;
+const MOST_RUNS_DRAWN = 1500;
+
+export function tailThreshold(step: number): number {
+  return Math.exp((step * Math.LN10) / STEPS_PER_DECADE);
+}
+
+export function detailOf(schedule: Schedule, bounds: readonly number[], window: Window): Detail {
+  const { count, warmUp, run } = schedule.workload;
+  const waits = new Float64Array(count - warmUp).map((_, at) => waitOf(schedule, warmUp + at));
+  const slowdowns = waits.map((wait, at) => slowdownOf(wait, run[warmUp + at]));
+  return {
+    batches: batchesOf(schedule, bounds, slowdowns),
+    timeline: timelineOf(schedule, bounds),
+    waits: tailOf(waits),
+    slowdowns: tailOf(slowdowns),
+    reservationDelays: tailOf(Float64Array.from(reservationDelays(schedule))),
+    gantt: ganttOf(schedule, bounds, window),
+  };
+}
+
+/** NaN stands for a job that never finished. */
+function tailOf(values: Float64Array): Tail {
+  const highestStepExceeded: number[] = [];
+  let total = 0;
+  for (const value of values) {
+    if (!Number.isNaN(value)) total++;
+    if (!(value > 1)) continue;
+    const step = Math.ceil((Math.log(value) / Math.LN10) * STEPS_PER_DECADE) - 1;
+    while (highestStepExceeded.length <= step) highestStepExceeded.push(0);
+    highestStepExceeded[step]++;
+  }
+  let exceeding = 0;
+  const shares = highestStepExceeded.reverse().map((jobs) => {
+    exceeding += jobs;
+    return exceeding / total;
+  });
+  return shares.reverse();
+}
+
+/** `slowdowns` begin after the warm-up. A scenario's added jobs have no place in replay order, and so no batch. */
+function batchesOf({ workload }: Schedule, bounds: readonly number[], slowdowns: Float64Array): Batch[] {
+  const { record, warmUp, submit, estimate, lowPriority } = workload;
+  const batches: Batch[] = [];
+  for (let first = warmUp; first < record.length; first += BATCH_JOBS) {
+    const jobs = new Array<number>(bounds.length + (lowPriority ? 4 : 2)).fill(0);
+    const sums = jobs.slice();
+    const add = (group: number, slowdown: number): void => {
+      jobs[group]++;
+      sums[group] += slowdown;
+    };
+    for (let job = first; job < Math.min(first + BATCH_JOBS, record.length); job++) {
+      const slowdown = slowdowns[job - warmUp];
+      if (Number.isNaN(slowdown)) continue;
+      add(0, slowdown);
+      add(1 + classOfEstimate(estimate[job], bounds), slowdown);
+      if (lowPriority) add(bounds.length + 2 + lowPriority[job], slowdown);
+    }
+    batches.push({
+      submit: submit[first],
+      jobs,
+      meanSlowdown: sums.map((sum, at) => (jobs[at] > 0 ? sum / jobs[at] : null)),
+    });
+  }
+  return batches;
+}
+
+function ganttOf({ workload, start, fate }: Schedule, bounds: readonly number[], { from, until }: Window): Gantt {
+  const { count, run, procs, estimate } = workload;
+  const area = (job: number): number =>
+    procs[job] * (Math.min(until, start[job] + run[job]) - Math.max(from, start[job]));
+  const inside: number[] = [];
+  for (let job = 0; job < count; job++) if (area(job) > 0) inside.push(job);
+  const drawn = inside.toSorted((one, other) => area(other) - area(one)).slice(0, MOST_RUNS_DRAWN);
+  const runs = drawn
+    .sort((one, other) => start[one] - start[other] || one - other)
+    .map((job) => ({
+      job: idOf(workload, job),
+      start: start[job],
+      end: start[job] + run[job],
+      procs: procs[job],
+      class: classOfEstimate(estimate[job], bounds),
+      fate: FATES[fate[job]],
+    }));
+  return { from, until, runs, leftOut: inside.length - drawn.length };
+}

@@ -1,0 +1,251 @@
+// Charts of the slowdown ratio R.
+import * as Plot from '@observablehq/plot';
+import { flagName } from '../../base/options.ts';
+import { ALL_JOBS, type Comparison, type GroupRatio, groupsOf, ratioBetween } from '../../experiment/ratios.ts';
+import { detailAt, type Results, runAt } from '../../experiment/results.ts';
+import type { Store } from '../../experiment/store.ts';
+import type { Markup } from '../html/markup.ts';
+import { ratioText } from '../verdict.ts';
+import {
+  areaKey,
+  chart,
+  INK,
+  type Key,
+  lineKey,
+  lines,
+  MOST_SERIES,
+  numberTick,
+  type Series,
+  timeAxis,
+  valueAxis,
+} from './chart.ts';
+
+/** With replications a chart shows their R, which is what the interval is around. */
+function shown({ ratio, interval }: GroupRatio): number | null {
+  return interval?.ratio ?? ratio;
+}
+
+/** R has a long tail, so beyond a few it is drawn on a scale that is linear near 0 and logarithmic further out. */
+function ratioAxis({ arms }: Results, values: readonly (number | null | undefined)[]): Plot.ScaleOptions {
+  const known = values.filter((value) => typeof value === 'number');
+  const [low, high] = [
+    known.reduce((one, other) => Math.min(one, other), 0),
+    known.reduce((one, other) => Math.max(one, other), 0),
+  ];
+  const label = `R, above 0 if better than ${arms[0].label.length > 24 ? 'the baseline' : arms[0].label}`;
+  if (high - low < 6) return valueAxis(label, { domain: high > low ? [low, high] : [-1, 1] });
+  const marks = high - low > 300 ? [10, 100, 1000, 10_000] : [1, 3, 10, 30, 100];
+  const ticks = [0, ...marks, ...marks.map((mark) => -mark)].filter((tick) => tick >= low && tick <= high);
+  return valueAxis(`${label} (log-like scale)`, { type: 'symlog', domain: [low, high], nice: false, ticks });
+}
+
+function extremes(groups: readonly GroupRatio[]): (number | null | undefined)[] {
+  return groups.flatMap((group) => [shown(group), group.interval?.low, group.interval?.high]);
+}
+
+/** A line of R against each setting or parameter that takes several numbers while everything else stands still. */
+export function sweptCharts(results: Results, comparisons: readonly Comparison[]): Markup[] {
+  const { cells, arms, logs } = results;
+  const points = comparisons.map((comparison) => {
+    const { log, settings } = cells[comparison.cell];
+    const { family, policy } = arms[comparison.arm];
+    const named = Object.entries(settings).map(([name, value]) => [flagName(name), value] as const);
+    const params = Object.entries(policy.params).map(([name, value]) => [`parameter ${name}`, value] as const);
+    return { log, family, groups: comparison.groups, values: new Map<string, unknown>([...named, ...params]) };
+  });
+  const names = [...new Set(['load', ...points.flatMap(({ values }) => [...values.keys()])])];
+  return names.flatMap((name) =>
+    logs.flatMap(({ label }, log) => {
+      const tracks = new Map<string, typeof points>();
+      for (const point of points.filter((one) => one.log === log && typeof one.values.get(name) === 'number')) {
+        const key = JSON.stringify([
+          point.family,
+          [...point.values].filter(([other, value]) => other !== name && value !== undefined),
+        ]);
+        tracks.set(key, [...(tracks.get(key) ?? []), point]);
+      }
+      const varied = [...tracks.values()].filter(
+        (track) => new Set(track.map(({ values }) => values.get(name))).size > 1,
+      );
+      if (varied.length === 0) return [];
+      const differing = names.filter(
+        (other) => other !== name && new Set(varied.map(([{ values }]) => String(values.get(other)))).size > 1,
+      );
+      // A single line leaves room for its classes.
+      const wanted =
+        varied.length === 1
+          ? varied[0][0].groups.map(({ group }) => ({ track: varied[0], group, label: group }))
+          : varied.map((track) => {
+              const [{ family, values }] = track;
+              const rest = differing
+                .filter((other) => values.has(other))
+                .map((other) => `${other.replace('parameter ', '')} ${values.get(other)}`);
+              return { track, group: ALL_JOBS, label: [family, ...rest].join(', ') };
+            });
+      const drawn = wanted.slice(0, MOST_SERIES).map(({ track, group, label: key }, at) => ({
+        key:
+          varied.length > 1
+            ? lineKey(key, at)
+            : at === 0
+              ? { label: key, colour: INK, dash: 'none' }
+              : lineKey(key, at - 1),
+        samples: track
+          .flatMap(({ values, groups }) =>
+            groups.filter((one) => one.group === group).map((one) => ({ x: Number(values.get(name)), ...one })),
+          )
+          .sort((one, other) => one.x - other.x),
+      }));
+      const subtitle = `${label}${varied.length === 1 ? `, ${varied[0][0].family}` : ''}${wanted.length > MOST_SERIES ? ` (${MOST_SERIES} of ${wanted.length} lines)` : ''}`;
+      return sweptChart(results, name, subtitle, drawn);
+    }),
+  );
+}
+
+function sweptChart(
+  results: Results,
+  name: string,
+  subtitle: string,
+  drawn: { key: Key; samples: (GroupRatio & { x: number })[] }[],
+): Markup {
+  const series = drawn.map(
+    ({ key, samples }): Series => ({ ...key, points: samples.map((sample) => [sample.x, shown(sample)]) }),
+  );
+  const bands = drawn.map(({ key, samples }) =>
+    Plot.areaY(samples, {
+      x: 'x',
+      y1: ({ interval }) => interval?.low,
+      y2: ({ interval }) => interval?.high,
+      fill: key.colour,
+      fillOpacity: 0.15,
+    }),
+  );
+  const tried = [...new Set(drawn.flatMap(({ samples }) => samples.map(({ x }) => x)))];
+  const replicated = results.design.replications > 0;
+  return chart(
+    { title: `R against ${name}`, subtitle },
+    [...series, ...(replicated ? [{ label: '95% interval', colour: INK, opacity: 0.15 }] : [])],
+    {
+      x: {
+        label: name === 'load' ? "Load, as a multiple of the log's arrival rate" : name,
+        ...{
+          labelAnchor: 'center',
+          labelArrow: 'none',
+          inset: 10,
+          ticks: tried.length <= 4 ? tried : 5,
+          tickFormat: numberTick,
+        },
+      },
+      y: ratioAxis(results, extremes(drawn.flatMap(({ samples }) => samples))),
+      marks: [Plot.ruleY([0]), replicated ? bands : [], lines(series, { marker: 'circle' })],
+    },
+  );
+}
+
+/** The comparisons are those of one cell. */
+export function groupChart(results: Results, comparisons: readonly Comparison[]): Markup {
+  const names = [...new Set(comparisons.flatMap(({ groups }) => groups.map(({ group }) => group)))];
+  const thickness = 0.76 / comparisons.length;
+  const keys = comparisons.map(({ arm }) => areaKey(results.arms[arm].label, arm));
+  const bars = comparisons.flatMap(({ groups }, at) =>
+    groups.flatMap((group) => {
+      const value = shown(group);
+      return value === null
+        ? []
+        : { ...group, value, colour: keys[at].colour, y: names.indexOf(group.group) - 0.38 + thickness * (at + 0.5) };
+    }),
+  );
+  const { label, ...x } = ratioAxis(results, extremes(bars));
+  const replicated = results.design.replications > 0;
+  return chart(
+    { title: 'R by class of estimate and by priority', subtitle: results.cells[comparisons[0].cell].label },
+    [...keys, ...(replicated ? [{ label: '95% interval', colour: INK, dash: 'none' }] : [])],
+    {
+      ...{ height: 46 + names.length * (10 + 15 * comparisons.length), marginLeft: 122, marginRight: 52, marginTop: 6 },
+      x: { ...x, label, labelAnchor: 'center' },
+      y: {
+        domain: [names.length - 0.5, -0.5],
+        ticks: [...names.keys()],
+        tickFormat: (at: number) => names[at],
+        tickSize: 0,
+        label: null,
+      },
+      color: { type: 'identity' },
+      marks: [
+        Plot.rect(bars, {
+          x1: 0,
+          x2: 'value',
+          y1: ({ y }) => y - thickness * 0.45,
+          y2: ({ y }) => y + thickness * 0.45,
+          fill: 'colour',
+        }),
+        replicated
+          ? Plot.ruleY(bars, {
+              y: 'y',
+              x1: ({ interval }) => interval?.low,
+              x2: ({ interval }) => interval?.high,
+              strokeWidth: 1.5,
+            })
+          : null,
+        Plot.text(bars, {
+          y: 'y',
+          text: ({ value }) => ratioText(value),
+          frameAnchor: 'right',
+          textAnchor: 'end',
+          dx: 50,
+        }),
+        Plot.ruleX([0]),
+      ],
+    },
+  );
+}
+
+/** A strip for all jobs, for each class and for each priority. The comparisons are those of one cell. */
+export function batchChart(results: Results, store: Store, comparisons: readonly Comparison[]): Markup[] {
+  const [{ cell }] = comparisons;
+  const baseline = detailAt(results, store, cell, 0)?.batches ?? [];
+  const { measures } = runAt(results, { cell, arm: 0, replication: 0 });
+  if (!measures || baseline.length < 2) return [];
+  const groups = [...groupsOf(measures).keys()];
+  const origin = baseline[0].submit;
+  const { unit, x } = timeAxis(baseline[baseline.length - 1].submit - origin, 'the first measured submit');
+  const tracks = comparisons.map(({ arm }) => {
+    const own = detailAt(results, store, cell, arm)?.batches ?? [];
+    const samples = groups.flatMap((group, at) =>
+      baseline.map(({ submit, meanSlowdown }, batch) => ({
+        group,
+        x: (submit - origin) / unit,
+        y: ratioBetween(meanSlowdown[at], own[batch]?.meanSlowdown[at]),
+      })),
+    );
+    return { key: { ...lineKey(results.arms[arm].label, arm), dash: 'none' }, samples };
+  });
+  const y = ratioAxis(
+    results,
+    tracks.flatMap(({ samples }) => samples.map((sample) => sample.y)),
+  );
+  const ticks = Array.isArray(y.ticks)
+    ? y.ticks.filter(
+        (tick) =>
+          [0, 10, 1000].includes(Math.abs(tick)) || (Math.abs(tick) === 3 && !(y.ticks as number[]).includes(10)),
+      )
+    : 2;
+  return [
+    chart(
+      { title: 'R for each 1,000 jobs', subtitle: results.cells[cell].label },
+      tracks.map(({ key }) => key),
+      {
+        height: 64 + groups.length * 62,
+        x,
+        y: { ...y, ticks },
+        fy: { domain: groups, axis: null, padding: 0.22 },
+        marks: [
+          Plot.ruleY([0], { strokeOpacity: 0.6 }),
+          tracks.map(({ key, samples }) =>
+            Plot.line(samples, { x: 'x', y: 'y', fy: 'group', stroke: key.colour, strokeWidth: 1.2 }),
+          ),
+          Plot.text(groups, { fy: (group) => group, frameAnchor: 'top-right', dy: -9, fill: '#515a66' }),
+        ],
+      },
+    ),
+  ];
+}

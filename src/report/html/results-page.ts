@@ -1,0 +1,224 @@
+// The report of a replay, a comparison or a sweep.
+import { counted, duration, grouped, listed } from '../../base/text.ts';
+import { type Comparison, comparisonsOf } from '../../experiment/ratios.ts';
+import { detailAt, type Results, runAt, warningsOf } from '../../experiment/results.ts';
+import type { Store } from '../../experiment/store.ts';
+import { MOST_SERIES } from '../charts/chart.ts';
+import { batchChart, groupChart, sweptCharts } from '../charts/ratio-charts.ts';
+import { classCharts, type Drawn, ganttChart, tailChart, timelineCharts } from '../charts/run-charts.ts';
+import { measureRows, overviewRows, userRows } from '../rows.ts';
+import { cellFacts } from '../terminal/comparison.ts';
+import { changedFlags, policyText } from '../terminal/summary.ts';
+import { orDash } from '../terminal/table.ts';
+import { caveat, shortfalls, verdicts } from '../verdict.ts';
+import { html, type Markup } from './markup.ts';
+import { htmlFacts, htmlTable, pageOf, type Section, warningBox } from './page.ts';
+import { workloadSection } from './profile-page.ts';
+
+/** These keep the page under 5 MB, whatever the sweep. The CSV files have everything. */
+const MOST = {
+  rows: 400,
+  cells: 40,
+  sweptCharts: 24,
+  closeUps: 4,
+  closeUpCharts: 8,
+  logs: 8,
+  users: 12,
+  batchPoints: 60_000,
+};
+
+export function resultsPage(results: Results, store: Store): string {
+  const { title, arms, cells, logs, workloads, schedsim } = results;
+  const comparisons = comparisonsOf(results);
+  const families = [...new Set(arms.map(({ family }) => family))];
+  const heading = `${listed(families, 'and')} on ${
+    logs.length > 3
+      ? counted(logs.length, 'log')
+      : listed(
+          logs.map(({ label }) => label),
+          'and',
+        )
+  }`;
+  const found = verdicts(results, comparisons).slice(0, MOST.cells);
+  const lead = [
+    found.length > 0 &&
+      html`<div class="box">${found.map((text) => html`<p class="verdict">${text}</p>`)}<p class="note">${caveat(results)}</p></div>`,
+    warningBox(shortfalls(results)),
+  ];
+  const sections = [
+    overview(results, comparisons),
+    ...ratioSections(results, store, comparisons),
+    ...closeUpSections(results, store),
+    ...workloads.slice(0, MOST.logs).map((profile, log) => workloadSection(logs[log].label, profile)),
+    {
+      title: 'How it was run',
+      body: [
+        htmlFacts([
+          ...logs.map(({ label, name, sha256 }): [string, string] => [label, `${name}, SHA-256 ${sha256}`]),
+          ...arms
+            .slice(0, MOST.rows)
+            .map(({ label, policy }): [string, string] => [
+              label,
+              `${policyText(policy)}${policy.sha256 ? `, SHA-256 ${policy.sha256}` : ''}`,
+            ]),
+          ...results.scenario
+            .slice(0, MOST.rows)
+            .map((action): [string, string] => ['Scenario', JSON.stringify(action)]),
+        ]),
+        htmlTable(
+          [
+            ['Case', 'Flags'],
+            ...cells
+              .slice(0, MOST.rows)
+              .map(({ label, settings }) => [label, changedFlags(settings).join(' ') || 'none']),
+          ],
+          2,
+        ),
+      ],
+    },
+  ];
+  return pageOf(title ?? heading, lead, sections, `schedsim ${schedsim.version}, build ${schedsim.build}`);
+}
+
+function cutShort(shown: number, total: number, what: string): string {
+  return total > shown
+    ? ` Only the first ${grouped(shown)} of ${grouped(total)} ${what} are shown; the CSV files have all.`
+    : '';
+}
+
+function overview(results: Results, comparisons: readonly Comparison[]): Section {
+  const [heading, ...rows] = overviewRows(results, comparisons);
+  const meaning =
+    results.arms.length > 1
+      ? "Slowdown is 1 + wait / run. R is the baseline's mean slowdown less the policy's, over the smaller of the two: at +1 the policy halves it, and at −1 doubles it."
+      : 'Slowdown is 1 + wait / run.';
+  const sideBySide = results.cells.length === 1 && results.arms.length <= MOST_SERIES;
+  const table = sideBySide
+    ? html`<div class="grid">${htmlTable(measureRows(results, 0))}${htmlFacts(cellFacts(results, 0))}</div>`
+    : htmlTable([heading, ...rows.slice(0, MOST.rows)], 2);
+  return {
+    title: 'Overview',
+    note: meaning + cutShort(MOST.rows, rows.length, 'rows'),
+    body: [table, html`${warningBox(warningsOf(results).slice(0, MOST.cells))}`],
+  };
+}
+
+function ratioSections(results: Results, store: Store, comparisons: readonly Comparison[]): Section[] {
+  const { cells, arms, workloads } = results;
+  const byCell = cells
+    .slice(0, MOST.cells)
+    .map((_, cell) => comparisons.filter((one) => one.cell === cell && one.arm < MOST_SERIES))
+    .filter((own) => own.some(({ groups: [all] }) => all.ratio !== null));
+  const policies = cutShort(MOST_SERIES, arms.length, 'policies');
+  let points = 0;
+  const affordable = byCell.filter((own) => {
+    points += own.length * own[0].groups.length * workloads[cells[own[0].cell].log].batches.length;
+    return points <= MOST.batchPoints || own === byCell[0];
+  });
+  const swept = sweptCharts(results, comparisons);
+  return [
+    {
+      title: 'R against load and other settings',
+      note: cutShort(MOST.sweptCharts, swept.length, 'charts'),
+      charts: swept.slice(0, MOST.sweptCharts),
+    },
+    {
+      title: 'Who gains',
+      note: `Classes divide the jobs by estimate, the same way under every policy.${cutShort(MOST.cells, cells.length, 'cases')}${policies}`,
+      charts: byCell.map((own) => groupChart(results, own)),
+    },
+    {
+      title: 'R over time',
+      note: `Each point is a batch of 1,000 jobs of the log as it is, at its first submit.${cutShort(affordable.length, byCell.length, 'cases')}`,
+      charts: affordable.flatMap((own) => batchChart(results, store, own)),
+    },
+  ];
+}
+
+function drawnRuns(results: Results, store: Store, cell: number): Drawn[] {
+  return results.arms.slice(0, MOST_SERIES).flatMap(({ label }, arm) => {
+    const { measures } = runAt(results, { cell, arm, replication: 0 });
+    const detail = detailAt(results, store, cell, arm);
+    return measures && detail ? { label, arm, measures, detail } : [];
+  });
+}
+
+/** A small experiment is shown in full; a large one by the first case of each log. */
+function closeUpSections(results: Results, store: Store): Section[] {
+  const { cells, arms } = results;
+  const all = cells.map((cell, at) => ({ ...cell, at }));
+  const chosen = (cells.length <= MOST.closeUps ? all : all.filter(({ log, at }) => cells[at - 1]?.log !== log)).slice(
+    0,
+    MOST.closeUps,
+  );
+  const closeUps = chosen
+    .map(({ label, at }) => ({ label, at, runs: drawnRuns(results, store, at) }))
+    .filter(({ runs }) => runs.length > 0);
+  const which =
+    chosen.length < cells.length
+      ? ' Only the first case of a log is shown; schedsim compare --report draws any other.'
+      : '';
+  const armsDrawn = Math.floor(MOST.closeUpCharts / closeUps.length);
+  const fewer = `${which}${arms.length > armsDrawn ? ` Only the first ${armsDrawn} policies are shown.` : ''}`;
+  const users = (cell: number): string[][] =>
+    userRows(results, store, cell).map((row) => row.slice(0, 3 + MOST_SERIES));
+  return [
+    {
+      title: 'Waits and slowdowns',
+      note: `Lower is better. Both scales are logarithmic, because the tail decides the mean.${which}`,
+      charts: closeUps.flatMap(({ label, runs }) => [
+        ...tailChart('waits', label, runs),
+        ...tailChart('slowdowns', label, runs),
+      ]),
+    },
+    {
+      title: 'Utilisation and queue',
+      note: which,
+      charts: closeUps.flatMap(({ label, runs }) => timelineCharts(label, runs)),
+    },
+    {
+      title: 'Processors by class',
+      note: `No class owns processors: its partition is whatever its jobs are using.${fewer}`,
+      charts: closeUps.flatMap(({ label, runs }) => classCharts(label, runs.slice(0, armsDrawn))),
+    },
+    reservationSection(results, store),
+    {
+      title: 'Gantt chart',
+      note: `Each box is the run that finished a job. Choose the window with --gantt START,LENGTH.${fewer}`,
+      charts: closeUps.flatMap(({ label, runs }) => runs.slice(0, armsDrawn).map((run) => ganttChart(label, run))),
+    },
+    {
+      title: 'Users',
+      note: `The ${MOST.users} who used the most processor time.${which}`,
+      body: closeUps
+        .filter(({ at }) => users(at).length > 2)
+        .map(
+          ({ label, at }): Markup =>
+            html`${cells.length > 1 && html`<h3>${label}</h3>`}${htmlTable(users(at).slice(0, MOST.users + 1))}`,
+        ),
+    },
+  ];
+}
+
+function reservationSection(results: Results, store: Store): Section {
+  const runs = results.runs.filter(({ replication, measures }) => replication === 0 && measures?.reservations);
+  const rows = runs
+    .slice(0, MOST.rows)
+    .map(({ cell, arm, measures }) => [
+      ...[results.cells[cell].label, results.arms[arm].label],
+      ...[measures?.reservations?.requested, measures?.reservations?.missed].map((count) => orDash(count, grouped)),
+      ...[measures?.reservations?.meanDelay, measures?.reservations?.maxDelay].map((delay) => orDash(delay, duration)),
+    ]);
+  const reserving = [...new Set(runs.map(({ cell }) => cell))];
+  return {
+    title: 'Reservations',
+    note: `A reservation is missed if it starts later than requested.${cutShort(MOST.cells, reserving.length, 'cases')}`,
+    body:
+      rows.length > 0
+        ? [htmlTable([['Case', 'Policy', 'Requested', 'Missed', 'Mean delay of those', 'Longest'], ...rows], 2)]
+        : [],
+    charts: reserving
+      .slice(0, MOST.cells)
+      .flatMap((cell) => tailChart('reservationDelays', results.cells[cell].label, drawnRuns(results, store, cell))),
+  };
+}

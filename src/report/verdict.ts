@@ -1,0 +1,90 @@
+// What an experiment found, in words, for the terminal and the page alike.
+import { counted, figure, grouped, listed } from '../base/text.ts';
+import type { Interval } from '../experiment/interval.ts';
+import type { Comparison } from '../experiment/ratios.ts';
+import { type Results, runLabel, statusOf } from '../experiment/results.ts';
+
+const MOST_RUNS_NAMED = 20;
+
+export function ratioText(ratio: number): string {
+  return `${ratio > 0 ? '+' : ''}${figure(ratio)}`;
+}
+
+export function intervalText({ low, high }: Interval): string {
+  return `${ratioText(low)} to ${ratioText(high)}`;
+}
+
+/** A sentence or two for each arm but the baseline. */
+export function verdicts({ arms, cells, design }: Results, comparisons: readonly Comparison[]): string[] {
+  const baseline = arms[0].label;
+  return arms.slice(1).map(({ label }, at) => {
+    const own = comparisons.filter(({ arm }) => arm === at + 1);
+    const finished = own.filter(({ groups: [all] }) => (design.replications > 0 ? all.interval : all.ratio) !== null);
+    if (finished.length === 0) return `${label} cannot be compared with ${baseline}, since runs failed or are missing.`;
+    if (cells.length === 1) return soleVerdict(label, baseline, finished[0]);
+    const of = `of ${counted(finished.length, 'case')}`;
+    const overall = finished.map(({ groups: [all] }) => all);
+    if (design.replications === 0) {
+      const ratios = overall.map(({ ratio }) => ratio ?? 0).sort((one, other) => one - other);
+      const range = `R runs from ${ratioText(ratios[0])} to ${ratioText(ratios[ratios.length - 1])}`;
+      return `${label} has a lower mean slowdown than ${baseline} in ${ratios.filter((ratio) => ratio > 0).length} ${of}; ${range}.`;
+    }
+    const count = (verdict: Interval['verdict']): number =>
+      overall.filter(({ interval }) => interval?.verdict === verdict).length;
+    return `${label} is better than ${baseline} in ${count('better')} ${of}, worse in ${count('worse')}, and not distinguishable in ${count('not distinguishable')}.`;
+  });
+}
+
+function soleVerdict(label: string, baseline: string, { groups: [all, ...groups] }: Comparison): string {
+  const losers = groups.filter(({ ratio, interval }) =>
+    all.interval ? interval?.verdict === 'worse' : (ratio ?? 0) < 0,
+  );
+  const names = listed(
+    losers.map(({ group }) => (group.endsWith('priority') ? group : `estimates ${group.replace(/^\d/, 'of $&')}`)),
+    'and',
+  );
+  if (all.interval) {
+    const { verdict, ratio } = all.interval;
+    const claim = `${label} is ${verdict} ${verdict === 'not distinguishable' ? 'from' : 'than'} ${baseline}`;
+    return `${claim}: R = ${ratioText(ratio)}, with a 95% interval of ${intervalText(all.interval)}.${names && ` It is worse for ${names}.`}`;
+  }
+  const ratio = all.ratio ?? 0;
+  const relation = ratio === 0 ? 'the same mean slowdown as' : `a ${ratio > 0 ? 'lower' : 'higher'} mean slowdown than`;
+  return `${label} has ${relation} ${baseline}: R = ${ratioText(ratio)}.${names && ` It is higher for ${names}.`}`;
+}
+
+/** What the figures do and do not cover. */
+export function caveat({ design }: Results): string {
+  if (design.replications === 0) {
+    return 'These are single runs, and mean slowdown is noisy. Add --replications 20 to see whether a difference is more than noise.';
+  }
+  return (
+    `Intervals are over ${counted(design.replications, 'replication')}, each moving ${Number((design.shakeShare * 100).toPrecision(6))}% ` +
+    `of the submits by up to ${grouped(design.shakeSeconds)}s and drawing priorities and reservations anew. ` +
+    'They cover that noise only: not other logs or periods, nor what the model leaves out.'
+  );
+}
+
+/** A line for each run that failed or is missing; those that failed alike share one. */
+export function shortfalls(results: Results): string[] {
+  const failed = new Map<string, string[]>();
+  const missing: string[] = [];
+  for (const run of results.runs) {
+    if (statusOf(run) === 'missing') missing.push(`Missing: ${runLabel(results, run)}`);
+    if (run.error === undefined) continue;
+    if (!failed.has(run.error)) failed.set(run.error, []);
+    failed.get(run.error)?.push(runLabel(results, run));
+  }
+  const failures = [...failed].map(
+    ([error, [first, ...rest]]) =>
+      `Failed: ${first}${rest.length > 0 ? ` and ${counted(rest.length, 'other run')}` : ''}: ${error}`,
+  );
+  return [failures, missing].flatMap((lines) =>
+    lines.length > MOST_RUNS_NAMED
+      ? [
+          ...lines.slice(0, MOST_RUNS_NAMED),
+          `… and ${grouped(lines.length - MOST_RUNS_NAMED)} more, which results.csv lists`,
+        ]
+      : lines,
+  );
+}
