@@ -20,5 +20,5 @@ variants:
     settings: { speculate: true, load: [1, 1.25, 1.5] }
   - name: priorities
     settings: { speculate: true, highPriority: [0.75, 0.95] }
-  - name: reservations
+  - name: reserving
     settings: { speculate: true, reservations: [0.01, 0.05, 0.25] }

@@ -1,21 +1,15 @@
 // Small workloads made to find a policy's faults.
 import { Columns } from '../formats/columns.ts';
+import { plainSwf } from '../formats/swf/plain.ts';
 import type { RandomStream } from '../kernel/random.ts';
 import type { ReplayOptions } from '../replay/settings.ts';
+import type { GeneratedJob } from '../workload/generator/generate.ts';
 import type { Trace } from '../workload/trace.ts';
-
-export interface TestJob {
-  readonly submit: number;
-  readonly run: number;
-  readonly procs: number;
-  readonly estimate: number;
-  readonly user: number;
-}
 
 export interface TestCase {
   readonly processors: number;
   /** In order of submit. Their ids count from 1. */
-  readonly jobs: readonly TestJob[];
+  readonly jobs: readonly GeneratedJob[];
   readonly options: Omit<ReplayOptions, 'policy' | 'params' | 'scenario'>;
 }
 
@@ -48,11 +42,7 @@ export function swfOf(
   { processors, jobs }: Pick<TestCase, 'processors' | 'jobs'>,
   notes: readonly string[] = [],
 ): string {
-  const lines = jobs.map(
-    ({ submit, run, procs, estimate, user }, at) =>
-      `${at + 1} ${submit} -1 ${run} ${procs} -1 -1 ${procs} ${estimate} -1 1 ${user} -1 -1 -1 -1 -1 -1`,
-  );
-  return [...notes.map((note) => `; Note: ${note}`), `; MaxProcs: ${processors}`, ...lines, ''].join('\n');
+  return [...plainSwf([...notes.map((note) => `Note: ${note}`), `MaxProcs: ${processors}`], jobs)].join('');
 }
 
 /**
@@ -65,7 +55,7 @@ export function randomCase(draws: RandomStream): TestCase {
   const processors = pick([2, 4, 8, 16, 64]);
   const unit = pick([60, 180, 500, 900, 3600]);
   let submit = 0;
-  const jobs = Array.from({ length: 4 + upTo(36) }, (): TestJob => {
+  const jobs = Array.from({ length: 4 + upTo(36) }, (): GeneratedJob => {
     const run = unit * pick([1, 1, 2, 3, 4, 6, 12]);
     submit += unit * pick([0, 0, 1, 1, 2, 4]);
     const procs = pick([1, upTo(processors / 2), processors / 2, upTo(processors), processors]);
@@ -106,7 +96,7 @@ export function sieges(): ((seconds: number) => TestCase)[] {
   return shapes.map(({ run, procs, victim }) => (seconds) => {
     // Half-width jobs overlap, so the machine is never empty; of full-width ones, one is always waiting.
     const gap = (run * procs) / processors;
-    const stream = Array.from({ length: BESIEGED + Math.max(8, Math.ceil(seconds / gap)) }, (_, at): TestJob => {
+    const stream = Array.from({ length: BESIEGED + Math.max(8, Math.ceil(seconds / gap)) }, (_, at): GeneratedJob => {
       const submit = Math.max(0, at - (procs === processors ? 1 : 0)) * gap;
       return { submit, run, estimate: run, procs, user: 1 };
     });

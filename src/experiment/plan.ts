@@ -12,7 +12,7 @@ import { type ActionRecord, recordOf } from '../replay/scenario.ts';
 import { resolveSettings, type Settings } from '../replay/settings.ts';
 import type { Trace } from '../workload/trace.ts';
 import { type Axes, type Design, designOptions, type Experiment, type PolicyEntry, RECORDED } from './definition.ts';
-import { checkRecordable } from './recorded.ts';
+import { checkRecordable, isRecorded } from './recorded.ts';
 import type { RunSpec } from './run.ts';
 
 export interface Log extends Pick<Trace, 'name' | 'format' | 'sha256'> {
@@ -169,7 +169,7 @@ export function specOf({ cells, arms, logs, design, scenario }: Plan, place: Pla
   const { log, settings } = cells[place.cell];
   const { policy } = arms[place.arm];
   // What happened cannot be shaken.
-  const replication = policy.name === RECORDED && policy.sha256 === undefined ? 0 : place.replication;
+  const replication = isRecorded(policy) ? 0 : place.replication;
   return {
     log: logKey(logs[log]),
     policy,

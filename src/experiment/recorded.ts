@@ -1,9 +1,16 @@
 // The schedule that a log records, in the shape of a simulated one.
 import { SchedsimError } from '../base/errors.ts';
 import { counted } from '../base/text.ts';
+import type { PolicyRecord } from '../replay/policies.ts';
 import type { Settings } from '../replay/settings.ts';
 import type { Schedule } from '../scheduler/schedule.ts';
 import type { Workload } from '../workload/workload.ts';
+import { RECORDED } from './definition.ts';
+
+/** A user's own policy may have that name, but then it has a hash too. */
+export function isRecorded({ name, sha256 }: PolicyRecord): boolean {
+  return name === RECORDED && sha256 === undefined;
+}
 
 export function checkRecordable({ load, reservations }: Settings, scenario: readonly unknown[]): void {
   const change = load !== 1 ? '--load' : reservations > 0 ? '--reservations' : scenario.length > 0 && '--scenario';

@@ -13,8 +13,8 @@ import { prepareWorkload } from '../workload/prepare.ts';
 import { type Shake, shaken } from '../workload/shake.ts';
 import type { Trace } from '../workload/trace.ts';
 import type { Workload } from '../workload/workload.ts';
-import { parseWindow, RECORDED } from './definition.ts';
-import { recordedSchedule } from './recorded.ts';
+import { parseWindow } from './definition.ts';
+import { isRecorded, recordedSchedule } from './recorded.ts';
 
 /** The log and any policy files are named by their hashes. */
 export interface RunSpec {
@@ -38,7 +38,7 @@ export interface RunResult {
 
 export type Outcome = RunResult | { readonly error: string };
 
-/** The default Gantt chart lasts for this many submits, and at least an hour. */
+/** The default Gantt chart is in the middle of the log, and lasts for about this many submits, or six hours. */
 const WINDOW_JOBS = 120;
 
 export function policiesIn({ policy, scenario }: Pick<RunSpec, 'policy' | 'scenario'>): PolicyRecord[] {
@@ -48,7 +48,7 @@ export function policiesIn({ policy, scenario }: Pick<RunSpec, 'policy' | 'scena
 /** `files` holds the loaded policy files, by hash. */
 export function execute(spec: RunSpec, trace: Trace, files: ReadonlyMap<string, Policy>): RunResult {
   const { policy, settings, shake } = spec;
-  if (policy.name === RECORDED && policy.sha256 === undefined) {
+  if (isRecorded(policy)) {
     const workload = prepareWorkload(trace, resolveSettings(settings));
     const schedule = recordedSchedule(workload);
     const result = digest(measure(schedule, settings.classes), schedule, workload, spec);
@@ -95,9 +95,8 @@ function windowOf({ submit, count }: Workload, text: string | undefined): Window
     const from = asked.from + (asked.relative ? submit[0] : 0);
     return { from, until: from + asked.length };
   }
-  const first = Math.max(0, (count - WINDOW_JOBS) >> 1);
-  return {
-    from: submit[first],
-    until: Math.max(submit[first] + 3600, submit[Math.min(count - 1, first + WINDOW_JOBS)]),
-  };
+  const share = Math.min(1, WINDOW_JOBS / count);
+  const span = submit[count - 1] - submit[0];
+  const from = submit[0] + Math.floor((span * (1 - share)) / 2);
+  return { from, until: from + Math.max(span * share, 6 * 3600) };
 }

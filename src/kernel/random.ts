@@ -13,6 +13,8 @@ export const STREAMS = {
   policy: 3,
   shake: 4,
   failure: 5,
+  generatedJobs: 6,
+  generatedUsers: 7,
 } as const;
 
 /** A Lehmer generator. Every product is below 2^53, so the arithmetic is exact on any machine. */

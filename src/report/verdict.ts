@@ -2,6 +2,7 @@
 import { counted, figure, grouped, listed } from '../base/text.ts';
 import type { Interval } from '../experiment/interval.ts';
 import type { Comparison } from '../experiment/ratios.ts';
+import { isRecorded } from '../experiment/recorded.ts';
 import { type Results, runLabel, statusOf } from '../experiment/results.ts';
 
 const MOST_RUNS_NAMED = 20;
@@ -54,7 +55,13 @@ function soleVerdict(label: string, baseline: string, { groups: [all, ...groups]
 }
 
 /** What the figures do and do not cover. */
-export function caveat({ design }: Results): string {
+export function caveat(results: Results): string {
+  const recorded = results.arms.some(({ policy }) => isRecorded(policy));
+  const gap = ' The real scheduler also had downtime, limits and reservations, which a replay knows nothing of.';
+  return noise(results) + (recorded ? gap : '');
+}
+
+function noise({ design }: Results): string {
   if (design.replications === 0) {
     return 'These are single runs, and mean slowdown is noisy. Add --replications 20 to see whether a difference is more than noise.';
   }

@@ -67,7 +67,7 @@ export function chart({ title, subtitle }: Heading, keys: readonly Key[], option
     return item;
   });
   const height = options.height ?? 240;
-  const margins = { marginLeft: 48, marginRight: 18, marginTop: 26, marginBottom: 38 };
+  const margins = { marginLeft: 56, marginRight: 18, marginTop: 26, marginBottom: 38 };
   const plot = Plot.plot({ document: document as unknown as Document, width: WIDTH, height, ...margins, ...options });
   // Plot's own style sheet would shrink the text, and is no use in a drawing program.
   plot.querySelector('style')?.remove();

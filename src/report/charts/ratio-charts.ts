@@ -20,6 +20,15 @@ import {
   valueAxis,
 } from './chart.ts';
 
+const AXIS_LABELS: Record<string, string> = {
+  load: "Load, as a multiple of the log's arrival rate",
+  'high-priority': 'Share of jobs at high priority',
+  reservations: 'Share of jobs that reserve',
+  'reservation-lead': 'Mean lead of a reservation (s)',
+  'trial-above': 'Estimate above which a job gets a trial (s)',
+  'trial-length': 'Length of a trial (s)',
+};
+
 /** With replications a chart shows their R, which is what the interval is around. */
 function shown({ ratio, interval }: GroupRatio): number | null {
   return interval?.ratio ?? ratio;
@@ -126,7 +135,7 @@ function sweptChart(
     [...series, ...(replicated ? [{ label: '95% interval', colour: INK, opacity: 0.15 }] : [])],
     {
       x: {
-        label: name === 'load' ? "Load, as a multiple of the log's arrival rate" : name,
+        label: AXIS_LABELS[name] ?? name,
         ...{
           labelAnchor: 'center',
           labelArrow: 'none',
@@ -223,12 +232,9 @@ export function batchChart(results: Results, store: Store, comparisons: readonly
     results,
     tracks.flatMap(({ samples }) => samples.map((sample) => sample.y)),
   );
-  const ticks = Array.isArray(y.ticks)
-    ? y.ticks.filter(
-        (tick) =>
-          [0, 10, 1000].includes(Math.abs(tick)) || (Math.abs(tick) === 3 && !(y.ticks as number[]).includes(10)),
-      )
-    : 2;
+  // A strip has room for 0 and for the outermost tick on either side.
+  const reach = Array.isArray(y.ticks) ? Math.max(...y.ticks.map(Math.abs)) : 0;
+  const ticks = Array.isArray(y.ticks) ? y.ticks.filter((tick) => tick === 0 || Math.abs(tick) === reach) : 2;
   return [
     chart(
       { title: 'R for each 1,000 jobs', subtitle: results.cells[cell].label },

@@ -56,31 +56,27 @@ export function tailChart(kind: keyof typeof TAILS, subtitle: string, runs: read
   const least = Math.min(1, ...series.map(({ points }) => points.at(-1)?.[1] ?? 1));
   const powers = (from: number, to: number): number[] =>
     Array.from({ length: 19 }, (_, at) => Number(`1e${at - 8}`)).filter((power) => power >= from && power <= to);
-  const timed = kind !== 'slowdowns';
+  const ticks =
+    kind === 'slowdowns'
+      ? new Map(powers(1, most).map((power) => [power, numberTick(power)]))
+      : new Map([...DURATION_TICKS].filter(([tick]) => tick <= most));
+  const label = `${TAILS[kind].x} (log scale)`;
   return [
     chart({ title: TAILS[kind].title, subtitle }, series, {
-      x: {
-        ...{
-          type: 'log',
-          domain: [1, most],
-          label: `${TAILS[kind].x} (log scale)`,
-          labelAnchor: 'center',
-          labelArrow: 'none',
-          grid: true,
-        },
-        ticks: timed ? [...DURATION_TICKS.keys()].filter((tick) => tick <= most) : powers(1, most),
-        tickFormat: (tick: number) => (timed ? DURATION_TICKS.get(tick) : numberTick(tick)),
-      },
-      y: {
+      x: { type: 'log', domain: [1, most] },
+      y: valueAxis(TAILS[kind].y, {
         type: 'log',
         domain: [least, 100],
-        label: TAILS[kind].y,
-        labelArrow: 'none',
-        grid: true,
+        zero: false,
+        nice: false,
         ticks: powers(least, 100),
-        tickFormat: (tick: number) => numberTick(tick),
-      },
-      marks: lines(series),
+      }),
+      marks: [
+        Plot.gridX([...ticks.keys()]),
+        // As text, since a log scale would drop the label of any tick that is not a power of ten.
+        Plot.axisX([...ticks.keys()], { text: [...ticks.values()], label, labelAnchor: 'center', labelArrow: 'none' }),
+        lines(series),
+      ],
     }),
   ];
 }

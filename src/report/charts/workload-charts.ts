@@ -65,7 +65,25 @@ export function workloadCharts(
   const shares = classes.map((bounds, at) =>
     track(areaKey(`run ${classLabel(bounds)}`, at), (batch) => (100 * batch.classes[at].jobs) / batch.run.jobs),
   );
-  const decades = { type: 'log', zero: false, ticks: [1, 10, 100, 1000, 10_000, 100_000, 1_000_000] } as const;
+  const toTheEnd = ({ points, ...key }: Series): Series => ({
+    ...key,
+    points: [...points, [span / unit, points[points.length - 1][1]]],
+  });
+  const means = byClass('mean');
+  const exponents = means.flatMap(({ points }) =>
+    points.flatMap(([, mean]) => (mean ? Math.floor(Math.log10(mean)) : [])),
+  );
+  const present = [...new Set(exponents.length > 0 ? exponents : [0])];
+  const ticks = Array.from({ length: Math.max(...present) - Math.min(...present) + 2 }, (_, at) =>
+    Number(`1e${Math.min(...present) + at}`),
+  );
+  const decades = {
+    type: 'log',
+    zero: false,
+    nice: false,
+    domain: [ticks[0], ticks[ticks.length - 1]],
+    ticks,
+  } as const;
   const asked = [
     track(lineKey('mean run time', 0), ({ run }) => run.mean),
     track(lineKey('mean estimate', 1), ({ meanEstimate }) => meanEstimate),
@@ -75,9 +93,9 @@ export function workloadCharts(
     chart({ title: 'Share of each class, for each 1,000 jobs', subtitle }, shares, {
       x,
       y: valueAxis('Jobs (%)', { domain: [0, 100] }),
-      marks: stacked(shares),
+      marks: stacked(shares.map(toTheEnd)),
     }),
-    lineChart('Mean run time', byClass('mean'), valueAxis('Seconds (log scale)', decades)),
+    lineChart('Mean run time', means, valueAxis('Seconds (log scale)', decades)),
     lineChart('Variation of run time', byClass('cv'), valueAxis('Standard deviation over mean')),
     ...(estimate.jobs > 0 ? [lineChart('Estimates and run times', asked, valueAxis('Seconds'))] : []),
   ];

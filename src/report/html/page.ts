@@ -14,7 +14,7 @@ h2 + p { break-after: avoid; }
 .note, footer { font-size: .9rem; }
 .box { padding: .7rem 1rem; margin: 1rem 0; border-left: 4px solid #0072b2; background: #f1f6fa; }
 .box.warning { border-color: #d55e00; background: #fdf4ec; }
-.verdict { font-size: 1.15rem; font-weight: 600; }
+.verdict { font-size: 1.15rem; font-weight: 600; max-width: none; }
 nav { font-size: .9rem; display: flex; flex-wrap: wrap; gap: .1rem 1.1rem; }
 a { color: #005c91; }
 .grid { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 27rem), 1fr)); gap: 1rem 2.5rem; margin-top: 1rem; align-items: start; }
@@ -34,6 +34,11 @@ dt { overflow-wrap: normal; }
 dd { margin: 0; }
 pre { font-size: .8rem; white-space: pre-wrap; }
 footer { margin-top: 2.5rem; }
+@media (max-width: 30rem) {
+  .verdict { font-size: 1rem; }
+  table { font-size: .8rem; }
+  th, td { padding-left: .6rem; }
+}
 @media print {
   body { font-size: 10pt; padding: 0; }
   nav, button { display: none; }

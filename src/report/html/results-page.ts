@@ -116,22 +116,29 @@ function ratioSections(results: Results, store: Store, comparisons: readonly Com
     return points <= MOST.batchPoints || own === byCell[0];
   });
   const swept = sweptCharts(results, comparisons);
+  const gains = {
+    title: 'Who gains',
+    note: `Classes divide the jobs by estimate, the same way under every policy.${cutShort(MOST.cells, cells.length, 'cases')}${policies}`,
+    charts: byCell.map((own) => groupChart(results, own)),
+  };
+  const overTime = {
+    title: 'R over time',
+    note: `Each point over time is a batch of 1,000 jobs of the log as it is.${cutShort(affordable.length, byCell.length, 'cases')}`,
+    charts: affordable.flatMap((own) => batchChart(results, store, own)),
+  };
+  // One case's two charts fit side by side.
+  const together = {
+    title: 'Who gains, and when',
+    note: `${gains.note} ${overTime.note}`,
+    charts: gains.charts.concat(overTime.charts),
+  };
   return [
     {
       title: 'R against load and other settings',
       note: cutShort(MOST.sweptCharts, swept.length, 'charts'),
       charts: swept.slice(0, MOST.sweptCharts),
     },
-    {
-      title: 'Who gains',
-      note: `Classes divide the jobs by estimate, the same way under every policy.${cutShort(MOST.cells, cells.length, 'cases')}${policies}`,
-      charts: byCell.map((own) => groupChart(results, own)),
-    },
-    {
-      title: 'R over time',
-      note: `Each point is a batch of 1,000 jobs of the log as it is, at its first submit.${cutShort(affordable.length, byCell.length, 'cases')}`,
-      charts: affordable.flatMap((own) => batchChart(results, store, own)),
-    },
+    ...(cells.length === 1 && overTime.charts.length > 0 ? [together] : [gains, overTime]),
   ];
 }
 

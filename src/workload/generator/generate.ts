@@ -1,0 +1,70 @@
+import * as z from 'zod/mini';
+import { numeric, option, type ValuesOf } from '../../base/options.ts';
+import { RandomStream, STREAMS } from '../../kernel/random.ts';
+import { workloadOptions } from '../options.ts';
+import { DailyCycle } from './daily-cycle.ts';
+import { drawGap, drawRun, drawWidth } from './lublin.ts';
+import { Users } from './users.ts';
+
+export const generatorOptions = {
+  jobs: option({ ...numeric.count, default: 10_000, placeholder: 'N', help: 'How many jobs' }),
+  processors: option({ ...numeric.count, default: 128, placeholder: 'N', help: "The machine's size" }),
+  load: option({
+    kind: 'number',
+    schema: z.number().check(z.gte(0.01), z.lte(100)),
+    expects: 'a number from 0.01 to 100',
+    default: 0.7,
+    placeholder: 'F',
+    help: 'The offered load: the work submitted, as a share of what the machine can do',
+  }),
+  users: option({
+    kind: 'number',
+    schema: z.int().check(z.gte(1), z.lte(100_000)),
+    expects: 'a whole number from 1 to 100,000',
+    default: 64,
+    placeholder: 'N',
+    help: 'How many users',
+  }),
+  seed: workloadOptions.seed,
+};
+
+export type GeneratorSettings = ValuesOf<typeof generatorOptions>;
+
+export interface GeneratedJob {
+  readonly submit: number;
+  readonly run: number;
+  readonly procs: number;
+  readonly estimate: number;
+  readonly user: number;
+}
+
+/** `gap` is the even time since the job before. */
+function* modelJobs({
+  jobs,
+  processors,
+  seed,
+}: GeneratorSettings): Generator<{ gap: number; procs: number; run: number }> {
+  const draws = new RandomStream(seed, STREAMS.generatedJobs);
+  for (let job = 0; job < jobs; job++) {
+    const procs = drawWidth(draws, processors);
+    yield { procs, run: drawRun(draws, procs, processors), gap: job === 0 ? 0 : drawGap(draws) };
+  }
+}
+
+/** The jobs are drawn twice, so that none need be kept: first to find the stretch of time that gives the load. */
+export function* generateJobs(settings: GeneratorSettings): Generator<GeneratedJob> {
+  let [work, gaps] = [0, 0];
+  for (const { procs, run, gap } of modelJobs(settings)) {
+    work += procs * run;
+    gaps += gap;
+  }
+  const cycle = new DailyCycle();
+  const stretch = gaps > 0 ? cycle.evenTime(work / (settings.processors * settings.load)) / gaps : 0;
+  const users = new Users(new RandomStream(settings.seed, STREAMS.generatedUsers), settings.users);
+  let time = 0;
+  for (const { procs, run, gap } of modelJobs(settings)) {
+    time += gap * stretch;
+    const { user, estimate } = users.claim(run);
+    yield { submit: Math.round(cycle.clockTime(time)), run, procs, estimate, user };
+  }
+}

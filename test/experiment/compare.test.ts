@@ -1,0 +1,54 @@
+import { expect, test } from 'vitest';
+import { schedsim } from '../support/cli.ts';
+import { workspace } from '../support/sweeps.ts';
+
+const compared = (cwd, ...args) => JSON.parse(schedsim(['compare', ...args, '--json'], { cwd }).stdout).cases;
+
+test('without --policy it is easy against multiqueue, with a verdict once there are replications', () => {
+  const cwd = workspace();
+  expect(schedsim(['compare', 'log.swf'], { cwd }).stdout).toMatch(
+    /multiqueue has a lower mean slowdown than easy.*\n.*single runs/,
+  );
+  const { stdout } = schedsim(['compare', 'log.swf', '--replications', '10', '--by-user'], { cwd });
+  expect(stdout).toMatch(
+    /multiqueue is better than easy: R = \+[\d.]+, with a 95% interval of \+.*\n.*cover that noise only/,
+  );
+  expect(stdout).toContain('Mean wait by user');
+});
+
+test('recorded equals the policy that made the log, which feedback then leaves alone', () => {
+  const cwd = workspace();
+  schedsim(['replay', 'log.swf', '--policy', 'sjbf', '--jobs-out', 'ran.swf'], { cwd });
+  const [{ policies }] = compared(
+    cwd,
+    'ran.swf',
+    '--policy',
+    'recorded',
+    '--policy',
+    'sjbf',
+    '--policy',
+    'fcfs',
+    '--feedback',
+  );
+  expect(policies[1].ratios.map(({ ratio }) => ratio)).toEqual([0, 0, 0, 0]);
+  expect([policies[0].shareBackfilled, policies[1].drift.latest]).toEqual([null, 0]);
+  expect(policies[2].drift.mean).toBeGreaterThan(0);
+  expect(policies[2].throughput).toBeLessThan(policies[1].throughput);
+});
+
+test('recorded says so when the log lacks waits', () => {
+  const line = (id, wait) => `${id} 0 ${wait} 10 1 -1 -1 1 10 -1 1 1 -1 -1 -1 -1 -1 -1\n`;
+  const cwd = workspace({ 'some.swf': `; MaxProcs: 1\n${line(1, 5)}${line(2, -1)}` });
+  const run = (log) => schedsim(['compare', log, '--policy', 'recorded', '--policy', 'easy'], { cwd });
+  expect(run('some.swf').stdout).toContain('recorded leaves out 1 job with no recorded wait');
+  expect(run('log.swf')).toMatchObject({ status: 1, stderr: expect.stringContaining('the log has no recorded waits') });
+});
+
+test('a scenario reaches the workers, its policy file included', () => {
+  const cwd = workspace({
+    'plan.yaml': '- { at: 0, policy: ./strict.js }',
+    'strict.js': "export default { name: 'strict', mayBackfill: false };",
+  });
+  const [{ policies }] = compared(cwd, 'log.swf', '--scenario', 'plan.yaml');
+  expect(policies.map(({ shareBackfilled }) => shareBackfilled)).toEqual([0, 0]);
+});

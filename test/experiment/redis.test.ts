@@ -1,0 +1,184 @@
+// Each test starts a Redis of its own on loopback. Without redis-server they are skipped, and say so.
+import { execFileSync, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync, rmSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:net';
+import { join } from 'node:path';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { unpackPolicy } from '../../src/experiment/distributed/parcel.ts';
+import { schedsim, scratch } from '../support/cli.ts';
+import {
+  background,
+  gatedWorkspace,
+  outputsOf,
+  schedsimInBackground,
+  storedRuns,
+  until,
+  workspace,
+} from '../support/sweeps.ts';
+
+const installed = spawnSync('redis-server', ['--version']).status === 0;
+const PASSWORD = 'se/cr@et';
+
+async function listen() {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  return server;
+}
+
+async function freePort() {
+  const server = await listen();
+  const { port } = server.address();
+  server.close();
+  return String(port);
+}
+
+async function startRedis(skip, given, flags = []) {
+  skip(!installed, 'redis-server is not installed');
+  const port = given ?? (await freePort());
+  const server = background(
+    'redis-server',
+    ['--bind', '127.0.0.1', '--port', port, '--save', '', '--requirepass', PASSWORD, ...flags],
+    { cwd: scratch() },
+  );
+  await until(() => server.output.text.includes('Ready to accept'));
+  const cli = (...args) =>
+    execFileSync('redis-cli', ['-p', port, ...args], {
+      encoding: 'utf8',
+      env: { ...process.env, REDISCLI_AUTH: PASSWORD },
+    }).trim();
+  return { ...server, port, cli, url: `redis://:${encodeURIComponent(PASSWORD)}@127.0.0.1:${port}` };
+}
+
+/** Workers run in empty folders, so they have nothing but what comes through Redis. */
+function startWorker({ url }, flags = ['--allow-policy-files'], env = {}) {
+  const cwd = scratch();
+  return schedsimInBackground(['worker', '--redis', url, '--workers', '1', ...flags], {
+    cwd,
+    env: { ...process.env, TMPDIR: cwd, ...env },
+  });
+}
+
+/** A sweep whose two workers are both stuck at the gate, with some runs done. */
+async function midway(skip) {
+  const redis = await startRedis(skip);
+  const { cwd, gate, grid } = gatedWorkspace();
+  schedsim([...grid, '--out', 'local'], { cwd });
+  writeFileSync(gate, '');
+  const workers = [startWorker(redis), startWorker(redis)];
+  await until(() => workers.every(({ output }) => output.text.includes('Ready')));
+  const coordinate = () => schedsimInBackground([...grid, '--out', 'remote', '--redis', redis.url], { cwd });
+  const coordinator = coordinate();
+  const active = () => redis.cli('llen', redis.cli('keys', 'schedsim:*:active'));
+  await until(() => existsSync(`${gate}.reached`) && storedRuns(join(cwd, 'remote')).length === 3 && active() === '2');
+  const finishes = async (sweep) => {
+    rmSync(gate);
+    expect(await sweep.ended, sweep.output.text).toBe(0);
+    const outputs = outputsOf(join(cwd, 'remote'));
+    expect(outputs).toEqual(outputsOf(join(cwd, 'local')));
+    await until(() => redis.cli('keys', '*') === '');
+    expect(JSON.stringify([outputs, sweep.output, workers.map(({ output }) => output)])).not.toMatch(/se(\/|%2F)cr/);
+  };
+  return { redis, workers, coordinator, coordinate, finishes };
+}
+
+describe('the bytes of the local pool, and nothing left in Redis, when', () => {
+  test('one of two workers is killed, and a third joins late', async ({ skip }) => {
+    const { redis, workers, coordinator, finishes } = await midway(skip);
+    await workers[0].kill();
+    const late = startWorker(redis);
+    await until(() => late.output.text.includes('Working on sweep'));
+    await finishes(coordinator);
+    expect(await late.kill('SIGTERM')).toBe(0);
+  });
+
+  test('Redis restarts and forgets everything, so that runs are done twice', async ({ skip }) => {
+    const { redis, coordinator, finishes } = await midway(skip);
+    await redis.kill();
+    await startRedis(skip, redis.port);
+    await finishes(coordinator);
+  });
+
+  test('the coordinator is killed and started again', async ({ skip }) => {
+    const { coordinator, coordinate, finishes } = await midway(skip);
+    await coordinator.kill();
+    const again = coordinate();
+    await finishes(again);
+    expect(again.output.text).toContain('7 runs done, and 3 found already done');
+  });
+});
+
+test('a worker refuses policy files unless allowed, and a sweep from another build', async ({ skip }) => {
+  const redis = await startRedis(skip);
+  const { cwd, grid } = gatedWorkspace();
+  const worker = startWorker(redis, []);
+  const sweep = schedsimInBackground([...grid, '--out', 'remote', '--redis', redis.url], { cwd });
+  await until(() => sweep.output.text.includes('without --allow-policy-files'));
+  redis.cli(
+    'hset',
+    'schedsim:sweeps',
+    'a'.repeat(32),
+    JSON.stringify({ version: '0.0.1', build: 'other', logs: {}, policies: {} }),
+  );
+  await until(() => worker.output.text.includes('the sweep comes from 0.0.1 (build other)'));
+  expect([storedRuns(join(cwd, 'remote')), worker.output.text.includes('Working')]).toEqual([[], false]);
+});
+
+test('TLS works through the URL, and an unknown certificate is refused', async ({ skip }) => {
+  skip(!installed || spawnSync('openssl', ['version']).status !== 0, 'redis-server or openssl is not installed');
+  const cwd = workspace();
+  const [key, certificate] = ['key.pem', 'certificate.pem'].map((name) => join(cwd, name));
+  const subject = ['-subj', '/CN=test', '-addext', 'subjectAltName=IP:127.0.0.1'];
+  execFileSync(
+    'openssl',
+    ['req', '-x509', '-newkey', 'rsa:2048', '-nodes', '-keyout', key, '-out', certificate, ...subject],
+    { stdio: 'ignore' },
+  );
+  const port = await freePort();
+  await startRedis(skip, undefined, [
+    '--tls-port',
+    port,
+    '--tls-cert-file',
+    certificate,
+    '--tls-key-file',
+    key,
+    '--tls-auth-clients',
+    'no',
+  ]);
+  const url = `rediss://127.0.0.1:${port}/2`;
+  const trusting = { NODE_EXTRA_CA_CERTS: certificate, REDISCLI_AUTH: PASSWORD };
+  expect(schedsim(['sweep', 'log.swf', '--redis', url], { cwd }).stderr).toContain('self-signed certificate');
+  startWorker({ url }, [], trusting);
+  expect(
+    schedsim(['sweep', 'log.swf', '--redis', url], { cwd, env: { ...process.env, ...trusting } }).stdout,
+  ).toContain('2 runs done');
+});
+
+test('a wrong password is named but not shown, and an idle worker can leave', async ({ skip }) => {
+  const { port, url } = await startRedis(skip);
+  const { status, stderr } = schedsim(['worker', '--redis', `redis://:hunter2@127.0.0.1:${port}`]);
+  expect([status, /^error: .*WRONGPASS.*\n$/.test(stderr), stderr.includes('hunter2')]).toEqual([1, true, false]);
+  expect(schedsim(['worker', '--redis', url, '--idle-exit', '0.5']).status).toBe(0);
+});
+
+test('a Redis that is not there, or that never answers, is an error and not a hang', async () => {
+  const silent = await listen();
+  onTestFinished(() => silent.close());
+  for (const [port, cause] of [
+    [await freePort(), 'ECONNREFUSED'],
+    [silent.address().port, 'it did not answer'],
+  ]) {
+    const sweep = schedsimInBackground(['sweep', 'log.swf', '--redis', `redis://:hunter2@127.0.0.1:${port}`], {
+      cwd: workspace(),
+    });
+    expect(await sweep.ended).toBe(1);
+    expect(sweep.output.text).toMatch(new RegExp(`^error: cannot reach Redis at 127.0.0.1:${port}: .*${cause}.*\n$`));
+  }
+});
+
+test("a policy's files cannot be unpacked outside their folder", () => {
+  const folder = join(scratch(), 'inner');
+  for (const parts of [['..', 'mine.js'], ['../mine.js']]) {
+    expect(() => unpackPolicy(Buffer.from(JSON.stringify([[parts, '']])), folder)).toThrow('outside its folder');
+  }
+});

@@ -1,0 +1,36 @@
+// A few named checks in a plain script, for what cannot run under `npm test`.
+import { spawnSync } from 'node:child_process';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+
+/** Gives a command's output, or throws with it. */
+export function run(command, args, options = {}) {
+  const { status, stdout, stderr, error } = spawnSync(command, args, {
+    encoding: 'utf8',
+    maxBuffer: 2 ** 28,
+    ...options,
+  });
+  if (status !== 0)
+    throw new Error(`${[command, ...args].join(' ')} gave ${error?.message ?? status}\n${stdout}${stderr}`);
+  return stdout;
+}
+
+/** Each check gets a scratch folder of its own. */
+export async function runChecks(title, checks) {
+  let failed = 0;
+  for (const [name, check] of Object.entries(checks)) {
+    const folder = mkdtempSync(join(tmpdir(), 'schedsim-'));
+    try {
+      await check(folder);
+      console.log(`ok   ${name}`);
+    } catch (error) {
+      failed++;
+      console.log(`FAIL ${name}: ${error.message}`);
+    } finally {
+      rmSync(folder, { recursive: true, force: true });
+    }
+  }
+  console.log(`${title}: ${Object.keys(checks).length - failed} passed, ${failed} failed`);
+  process.exitCode = failed ? 1 : 0;
+}
