@@ -31,6 +31,14 @@ const { metafile } = await build({
   metafile: true,
   logLevel: 'warning',
 });
+await build({
+  entryPoints: ['ts', 'css', 'html'].map((kind) => `src/live/page/page.${kind}`),
+  outdir: 'dist/page',
+  loader: { '.html': 'copy' },
+  bundle: true,
+  format: 'esm',
+  logLevel: 'warning',
+});
 writeFileSync('dist/THIRD-PARTY-LICENSES.txt', licencesOf(Object.keys(metafile.inputs)));
 writeFileSync('dist/build-id', `${hashOf(Object.keys(metafile.inputs))}\n`);
 execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '-p', 'tsconfig.types.json'], { stdio: 'inherit' });

@@ -120,7 +120,7 @@ function watchPromises(run: Run, { options }: TestCase): () => Finding | undefin
   return () => finding;
 }
 
-/** Only `schedsim watch` and `fork` depend on this, so it never fails a policy. */
+/** Only a program that forks depends on this, so it never fails a policy. */
 function forkFinding(
   subject: Subject,
   example: TestCase,

@@ -3,7 +3,7 @@ import { counted, duration, grouped, listed } from '../base/text.ts';
 import type { Run } from '../replay/simulation.ts';
 import { type Entry, type Happening, precedes, type SlotLoss } from '../scheduler/entry.ts';
 import { classOf } from '../scheduler/queue/queue.ts';
-import { FATES, type Fate } from '../scheduler/schedule.ts';
+import type { Fate } from '../scheduler/schedule.ts';
 import type { Scheduler } from '../scheduler/scheduler.ts';
 import { dueToEndAt, type Obstacle, obstacleTo } from './obstacle.ts';
 
@@ -210,7 +210,7 @@ class Story {
     const overtakers = this.overtakers.splice(0);
     [this.loss, this.slot] = [undefined, Infinity];
     if (overtakers.length > 0 && entry.route !== 'reservation') {
-      const backfilled = overtakers.filter((job) => FATES[ledger.fate.get(job)] === 'backfill').length;
+      const backfilled = overtakers.filter((job) => ledger.fateOf(job) === 'backfill').length;
       const how =
         backfilled === 0
           ? ''
@@ -221,7 +221,7 @@ class Story {
     }
     const waited =
       machine.now > entry.submit ? `${duration(machine.now - entry.submit)} after it arrived` : 'on arrival';
-    this.tell(`It started ${waited}: ${reasons[FATES[ledger.fate.get(entry.index)]]}.`);
+    this.tell(`It started ${waited}: ${reasons[ledger.fateOf(entry.index)]}.`);
   }
 
   private ended(entry: Entry): void {

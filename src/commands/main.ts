@@ -13,6 +13,7 @@ const COMMANDS: Record<string, { summary: string; load(): Promise<{ default: Com
   worker: { summary: 'Do the runs of sweeps that come through Redis', load: () => import('./worker.ts') },
   inspect: { summary: "Describe a log's jobs, and its faults", load: () => import('./inspect.ts') },
   generate: { summary: 'Write a synthetic log', load: () => import('./generate.ts') },
+  watch: { summary: 'Play, rewind, steer and fork a replay in the browser', load: () => import('./watch.ts') },
   explain: { summary: 'Say why one job waited, and why it started when it did', load: () => import('./explain.ts') },
   'policy list': { summary: 'List the built-in policies and their parameters', load: () => import('./policy-list.ts') },
   'policy new': {

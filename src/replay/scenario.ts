@@ -35,12 +35,13 @@ export type Action = Effect & { readonly at: Seconds };
 export type ActionRecord =
   Exclude<Action, { policy: unknown }> | { readonly at: Seconds; readonly policy: PolicyRecord };
 
-type Field = Pick<Option, 'schema' | 'expects'>;
+export type Field = Pick<Option, 'schema' | 'expects'>;
 
-const secondsIn = (value: Seconds): number => (typeof value === 'number' ? value : (parseDuration(value) ?? NaN));
+export const secondsIn = (value: Seconds): number =>
+  typeof value === 'number' ? value : (parseDuration(value) ?? NaN);
 
 /** Made on demand, since most replays have no scenario. */
-function fields(): Record<'time' | 'span' | 'count' | 'name' | 'priority', Field> {
+export function scenarioFields(): Record<'time' | 'span' | 'count' | 'name' | 'priority', Field> {
   const seconds = (least: number): Field['schema'] =>
     z.union([z.number(), z.string()]).check(z.refine((value) => secondsIn(value) >= least && secondsIn(value) <= 1e15));
   return {
@@ -52,7 +53,7 @@ function fields(): Record<'time' | 'span' | 'count' | 'name' | 'priority', Field
   };
 }
 
-function checkFields(
+export function checkFields(
   path: string,
   given: unknown,
   required: Record<string, Field>,
@@ -60,7 +61,8 @@ function checkFields(
 ): void {
   const known = { ...required, ...optional };
   const names = listed(Object.keys(known), 'and');
-  if (typeof given !== 'object' || given === null) throw new SchedsimError(`${path} must have the fields ${names}`);
+  if (typeof given !== 'object' || given === null || Array.isArray(given))
+    throw new SchedsimError(`${path} must have the fields ${names}`);
   const values = new Map(Object.entries(given).filter(([, value]) => value !== undefined));
   for (const [name, value] of values) {
     if (!Object.hasOwn(known, name)) throw new SchedsimError(`${path} has no field ${quoted(name)}; it has ${names}`);
@@ -74,7 +76,7 @@ const EFFECTS = ['policy', 'outage', 'failure', 'resize', 'submit', 'cancel'];
 
 /** Checks all that can be checked without a log. */
 export function checkAction(given: unknown): asserts given is Action {
-  const { time, span, count, name, priority } = fields();
+  const { time, span, count, name, priority } = scenarioFields();
   const action: Record<string, unknown> = typeof given === 'object' ? { ...given } : {};
   const effects = EFFECTS.filter((effect) => effect in action);
   const allowed = ['at', ...EFFECTS, ...('policy' in action ? ['params'] : [])];

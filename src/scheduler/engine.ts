@@ -52,9 +52,9 @@ export class Engine {
     return time;
   }
 
-  /** Jobs that a scenario has left too wide for the machine. */
-  get stranded(): readonly Entry[] {
-    return this.steering?.stranded ?? [];
+  /** The changes in the working processors that have been announced and are still to come. */
+  capacityAhead(): Schedule['capacity'] {
+    return this.steering?.capacity.ahead() ?? [];
   }
 
   /** Simulates the next instant, unless it is at or after `before`. Returns whether it did. */

@@ -20,6 +20,10 @@ export class Ledger {
     this.fate.set(job, FATES.indexOf(fate));
   }
 
+  fateOf(job: number): Fate {
+    return FATES[this.fate.get(job)];
+  }
+
   moveSubmit(job: number, time: number): void {
     this.submit.set(job, time);
     this.submitsMoved = true;

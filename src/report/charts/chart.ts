@@ -3,9 +3,8 @@ import * as Plot from '@observablehq/plot';
 import { parseHTML } from 'linkedom';
 import { grouped, printable } from '../../base/text.ts';
 import { html, Markup } from '../html/markup.ts';
+import { COLOURS } from './colours.ts';
 
-/** Okabe and Ito's colours, which stay distinct under the common colour blindnesses. */
-const COLOURS = ['#0072b2', '#e69f00', '#009e73', '#cc79a7', '#56b4e9', '#d55e00', '#333333', '#b8a800'];
 const DASHES = ['none', '5 2', '1.5 2', '7 2 1.5 2'];
 
 export const MOST_SERIES = COLOURS.length;

@@ -30,7 +30,7 @@ export class Queue {
   size = 0;
   /** Set when a waiting job may have got ahead of a pivot of its class. */
   contested = false;
-  private readonly classes = new Map<ClassKey, JobClass>();
+  readonly classes = new Map<ClassKey, JobClass>();
   /** Includes every class that has both waiting jobs and room for a pivot. */
   private readonly open: JobClass[] = [];
   /** Holds the waiting jobs too, unless the policy never backfills. */

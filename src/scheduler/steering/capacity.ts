@@ -26,6 +26,16 @@ export class Capacity {
     return this.changes.nextTime;
   }
 
+  ahead(): { time: number; processors: number }[] {
+    const changes = this.changes.clone();
+    let { working } = this.scheduler.machine;
+    return Array.from({ length: changes.size }, () => {
+      const time = changes.nextTime;
+      working += changes.take();
+      return { time, processors: Math.max(0, working) };
+    });
+  }
+
   resize(processors: number): Entry[] {
     const lost = this.size - processors;
     this.size = processors;

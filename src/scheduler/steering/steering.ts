@@ -14,10 +14,10 @@ type Pending = Exclude<Change, { kind: 'submit' }>;
 
 /** Carries out a scenario's actions. A run without any has no Steering. */
 export class Steering {
+  capacity: Capacity;
   /** Jobs too wide for the machine, set aside until it grows. */
-  stranded: Entry[] = [];
+  private stranded: Entry[] = [];
   private pending = new EventList<Pending>();
-  private capacity: Capacity;
   /** Jobs that are to be dropped if they ever arrive. */
   private cancelled = new Set<number>();
   /** Jobs whose users stopped waiting for them when they were stranded. */

@@ -1,0 +1,43 @@
+// The figures of a branch at its present moment, as the API gives them.
+import { classLabel } from '../workload/workload.ts';
+import type { Branch } from './branch.ts';
+
+export interface Observation {
+  readonly branch: string;
+  readonly time: number;
+  readonly policy: string;
+  /** Those in working order. */
+  readonly processors: number;
+  readonly queued: number;
+  readonly running: number;
+  readonly finished: number;
+  /** Of the finished jobs. */
+  readonly meanWait: number | null;
+  readonly meanSlowdown: number | null;
+  readonly classes: readonly {
+    readonly label: string;
+    readonly processors: number;
+    readonly meanSlowdown: number | null;
+  }[];
+}
+
+export function observe({ name, run, history }: Branch): Observation {
+  const { rule, machine, settings } = run.engine.scheduler;
+  const bounds = settings.classes;
+  return {
+    branch: name,
+    time: run.now,
+    policy: rule.policy.name,
+    processors: Math.max(0, machine.working),
+    queued: run.queued,
+    running: run.running,
+    finished: run.finished,
+    meanWait: history.mean('wait'),
+    meanSlowdown: history.mean('slowdown'),
+    classes: history.classes.map((totals, at) => ({
+      label: classLabel({ above: bounds[at - 1] ?? 0, upTo: bounds[at] ?? null }),
+      processors: totals.processors,
+      meanSlowdown: history.mean('slowdown', [totals]),
+    })),
+  };
+}

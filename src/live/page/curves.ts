@@ -1,0 +1,80 @@
+// The two small charts under a branch's queues, over the whole run so far.
+import { duration, figure, grouped } from '../../base/text.ts';
+import type { Sample } from '../history.ts';
+import type { Observation } from '../observation.ts';
+import { colourOf, surface, write } from './dom.ts';
+
+/** A branch's samples, with its present as the last. */
+export interface Curve {
+  readonly name: string;
+  readonly samples: readonly Sample[];
+}
+
+export function curveOf({ branch, time, classes, meanSlowdown }: Observation, samples: readonly Sample[]): Curve {
+  return {
+    name: branch,
+    samples: [...samples, { time, processors: classes.map(({ processors }) => processors), meanSlowdown }],
+  };
+}
+
+function frame(canvas: HTMLCanvasElement, title: string, origin: number, now: number, top: number, topLabel: string) {
+  const { pen, width, height } = surface(canvas);
+  const [left, right, ceiling, floor] = [46, width - 14, 22, height - 18];
+  write(pen, title, 0, 8, 'left');
+  write(pen, topLabel, left - 6, ceiling + 3, 'right');
+  write(pen, '0', left - 6, floor, 'right');
+  write(pen, duration(now - origin), right, floor + 11, 'right');
+  write(pen, 'start', left, floor + 11, 'left');
+  pen.fillStyle = '#a9b1ba';
+  pen.fillRect(left, floor, right - left, 1);
+  const x = (time: number): number => left + ((time - origin) / Math.max(1, now - origin)) * (right - left);
+  return { pen, x, y: (value: number): number => floor - (value / top) * (floor - ceiling) };
+}
+
+export function drawUsage(canvas: HTMLCanvasElement, { samples }: Curve, origin: number, size: number): void {
+  const { pen, x, y } = frame(
+    canvas,
+    'Processors by class',
+    origin,
+    samples[samples.length - 1].time,
+    size,
+    grouped(size),
+  );
+  for (const [at, { time, processors }] of samples.entries()) {
+    const left = Math.round(x(samples[at - 1]?.time ?? origin));
+    let level = 0;
+    for (const [jobClass, used] of processors.entries()) {
+      pen.fillStyle = colourOf(jobClass);
+      pen.fillRect(left, y(level + used), Math.round(x(time)) - left, y(level) - y(level + used));
+      level += used;
+    }
+  }
+}
+
+/** Every branch is drawn, on one scale, with this one in front. */
+export function drawSlowdown(canvas: HTMLCanvasElement, own: Curve, all: readonly Curve[], origin: number): void {
+  const top = all
+    .flatMap(({ samples }) => samples)
+    .reduce((most, { meanSlowdown }) => Math.max(most, meanSlowdown ?? 0), 2);
+  const { pen, x, y } = frame(
+    canvas,
+    'Mean slowdown so far',
+    origin,
+    own.samples[own.samples.length - 1].time,
+    top,
+    figure(top),
+  );
+  for (const { name, samples } of [...all.filter((curve) => curve !== own), own]) {
+    const points = samples.flatMap(({ time, meanSlowdown }) =>
+      meanSlowdown === null ? [] : [[x(time), y(meanSlowdown)]],
+    );
+    const colour = name === own.name ? '#1c2128' : '#98a1ac';
+    pen.beginPath();
+    for (const [across, up] of points) pen.lineTo(across, up);
+    pen.strokeStyle = colour;
+    pen.lineWidth = name === own.name ? 2 : 1.5;
+    pen.stroke();
+    const end = points.at(-1);
+    if (end && all.length > 1) write(pen, name, end[0] + 4, end[1], 'left', colour);
+  }
+}
