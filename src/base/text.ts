@@ -82,5 +82,5 @@ export function parseDuration(text: string): number | undefined {
 
 /** A decimal number; undefined for the other text that `Number` accepts, such as "" and "0x10". */
 export function parseNumber(text: string): number | undefined {
-  return /^\s*[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?\s*$/i.test(text) ? Number(text) : undefined;
+  return /^\s*[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?\s*$/i.test(text) ? Number(text) : undefined;
 }

@@ -14,6 +14,7 @@ export function readTrace(source: string, options: ReadOptions = {}): Promise<Tr
   return readWithProgress(source, options, undefined);
 }
 
+/** @internal */
 export async function readWithProgress(source: string, options: ReadOptions, onProgress?: OnProgress): Promise<Trace> {
   const log = new Log(labelOf(source), resolveOptions(readOptions, options));
   const hash = createHash('sha256');
@@ -29,6 +30,8 @@ export async function readWithProgress(source: string, options: ReadOptions, onP
     await format.read(text, log, sample);
     if (log.columns.count === 0) throw noJobs(log);
     warnOfGarbledNames(log);
+    if (log.settings.countIn && name !== 'sacct' && name !== 'pbs')
+      log.warn('--count-in has no effect: it is for Slurm and PBS logs.');
     const { columns, processors, startTime, timezone, wholeMachine, header, skipped, altered } = log;
     return {
       name: basename(labelOf(source)),

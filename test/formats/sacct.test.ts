@@ -1,4 +1,8 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { SACCT_COMMAND } from '../../src/formats/sacct/fields.ts';
+import { root } from '../support/cli.ts';
 import { lines, read, refusal, rows } from './support.ts';
 
 const DAY = '2024-05-02T';
@@ -193,4 +197,15 @@ test('names the column and the value of a bad cell', async () => {
   expect(await refusal(lines(HEADER, row({ submit: '2024-02-30T00:00:00' })))).toMatch(
     /^log, line 2: Submit is "2024-02-30T00:00:00"/,
   );
+});
+
+test("the administrators' page gives the command that the error gives, and its columns are enough", async () => {
+  expect(readFileSync(join(root, 'docs/administrators.md'), 'utf8')).toContain(SACCT_COMMAND);
+  const header = SACCT_COMMAND.split(' ').at(-1).replaceAll(',', '|');
+  const trace = await read(
+    lines(header, `7|ann|lab|cpu|high|${DAY}10:00:00|${DAY}10:01:00|${DAY}10:02:00|60|5|8|1|FAILED`),
+  );
+  expect(rows(trace, 'user', 'group', 'partition', 'queue', 'wait', 'run', 'estimate', 'procs', 'status')).toEqual([
+    ['ann', 'lab', 'cpu', 'high', 60, 60, 300, 8, 0],
+  ]);
 });

@@ -58,7 +58,7 @@ export function addRecord(fields: readonly string[], usualCount: number, log: Lo
     throw badValue(FIELD_NAMES[0], fields[0], 'a number or a name');
   const requested = (numberIn(fields[FIELD.requested]) ?? 1) > 0;
   const job = {
-    id: fields[FIELD.job].replace(/^0*(\d+)(\.0*)?$/, '$1'),
+    id: fields[FIELD.job].replace(/^0*(\d{1,15})(\.0*)?$/, '$1'),
     submit: checked(checkedTime, FIELD.submit),
     wait: checked(checkedTime, FIELD.wait),
     run: checked(checkedLength, FIELD.run),

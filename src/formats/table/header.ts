@@ -16,12 +16,12 @@ const SEPARATORS = ['|', ',', ';', '\t'];
 const MOST_TITLE_LINES = 50;
 const LONGEST_HEADER = 2 ** 14;
 
-/** A column's name without case, spaces or punctuation: "Job ID" is `jobid`. */
+/** A column's name without case, spaces or punctuation: "Job ID" and sacct's "JobID%20" are `jobid`. */
 export function keyOf(name: string): string {
   return name
     .normalize('NFKC')
     .toLowerCase()
-    .replace(/[^a-z\d]/g, '');
+    .replace(/%-?\d+$|[^a-z\d]/g, '');
 }
 
 /** The line of the sample that names the most known columns, or else the header that `--columns` stands for. */

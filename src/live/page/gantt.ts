@@ -45,7 +45,8 @@ export class Gantt {
     const x = (when: number): number =>
       MARGIN.left + ((Math.min(until, Math.max(from, when)) - from) / (until - from)) * (right - MARGIN.left);
     // On a large machine each row of pixels shows one of the many processors that share it.
-    const y = (processors: number): number => Math.round(bottom - (Math.min(size, processors) / size) * (bottom - MARGIN.top));
+    const y = (processors: number): number =>
+      Math.round(bottom - (Math.min(size, processors) / size) * (bottom - MARGIN.top));
 
     pen.fillStyle = '#f3f5f7';
     pen.fillRect(x(time), MARGIN.top, right - x(time), bottom - MARGIN.top);
@@ -58,7 +59,13 @@ export class Gantt {
 
     this.hits = boxes
       .flatMap((box) =>
-        box.ranges.map(([low, high]) => ({ box, left: x(box.start), right: Math.max(x(box.end), x(box.start) + 1.5), top: y(high), bottom: y(low) })),
+        box.ranges.map(([low, high]) => ({
+          box,
+          left: x(box.start),
+          right: Math.max(x(box.end), x(box.start) + 1.5),
+          top: y(high),
+          bottom: y(low),
+        })),
       )
       .filter((hit) => hit.bottom > hit.top);
     for (const hit of this.hits) drawBox(pen, hit, x(time), hit.box.job === chosen && hit.box.jobs === 1);
@@ -66,7 +73,8 @@ export class Gantt {
       const [left, end] = [x(start), x(capacity[at + 1]?.time ?? until)];
       pen.fillStyle = '#b4bbc3cc';
       pen.fillRect(left, y(size), end - left, y(processors) - y(size));
-      if (end - left > 50 && y(processors) - y(size) > 14) write(pen, 'outage', (left + end) / 2, (y(size) + y(processors)) / 2, 'center', '#1c2128');
+      if (end - left > 50 && y(processors) - y(size) > 14)
+        write(pen, 'outage', (left + end) / 2, (y(size) + y(processors)) / 2, 'center', '#1c2128');
     }
 
     pen.fillStyle = '#1c2128';
