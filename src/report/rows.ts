@@ -50,11 +50,18 @@ export function userRows(results: Results, store: Store, cell: number): string[]
 }
 
 export function ratioHeadings({ design }: Results): string[] {
-  return design.replications > 0 ? ['R as logged', 'R replicated', '95% interval', 'verdict'] : ['R'];
+  return design.replications > 0 ? ['R as logged', 'R replicated', '95% interval', 'single runs', 'verdict'] : ['R'];
 }
 
 export function ratioCells({ design }: Results, { ratio, interval }: GroupRatio): string[] {
-  const replicated = interval ? [ratioText(interval.ratio), intervalText(interval), interval.verdict] : ['-', '-', '-'];
+  const replicated = interval
+    ? [
+        ratioText(interval.ratio),
+        intervalText(interval),
+        intervalText({ low: interval.least, high: interval.greatest }),
+        interval.verdict,
+      ]
+    : ['-', '-', '-', '-'];
   return [orDash(ratio, ratioText), ...(design.replications > 0 ? replicated : [])];
 }
 

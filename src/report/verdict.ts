@@ -11,7 +11,7 @@ export function ratioText(ratio: number): string {
   return `${ratio > 0 ? '+' : ''}${figure(ratio)}`;
 }
 
-export function intervalText({ low, high }: Interval): string {
+export function intervalText({ low, high }: Pick<Interval, 'low' | 'high'>): string {
   return `${ratioText(low)} to ${ratioText(high)}`;
 }
 
@@ -66,7 +66,7 @@ function noise({ design }: Results): string {
     return 'These are single runs, and mean slowdown is noisy. Add --replications 20 to see whether a difference is more than noise.';
   }
   return (
-    `Intervals are over ${counted(design.replications, 'replication')}, each moving ${Number((design.shakeShare * 100).toPrecision(6))}% ` +
+    `Intervals are for the typical R of ${counted(design.replications, 'replication')}, each moving ${Number((design.shakeShare * 100).toPrecision(6))}% ` +
     `of the submits by up to ${grouped(design.shakeSeconds)}s and drawing priorities and reservations anew. ` +
     'They cover that noise only: not other logs or periods, nor what the model leaves out.'
   );

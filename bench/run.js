@@ -1,0 +1,175 @@
+// The benchmark. It prints Markdown tables of ratios, each measured within one run. Keep the machine idle.
+//   npm run bench -- [--parts replay,hooks,…] [--rounds N] [--floor SCRIPT] [LOG…]
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { availableParallelism, cpus, tmpdir } from 'node:os';
+import { basename, join } from 'node:path';
+import { parseArgs } from 'node:util';
+import { heading, here, medians, row, schedsim, timed, withPeak } from './measure.js';
+
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: {
+    parts: { type: 'string', default: 'replay,hooks' },
+    rounds: { type: 'string', default: '7' },
+    floor: { type: 'string', default: here('floor.js') },
+    cases: { type: 'string', default: 'easy,easy --load 1.5,sjbf,multiqueue,multiqueue --speculate,conservative' },
+  },
+});
+const rounds = Number(values.rounds);
+const folder = mkdtempSync(join(tmpdir(), 'schedsim-bench-'));
+const SLOW_SECONDS = 60;
+
+function generated(name, ...flags) {
+  timed(schedsim('generate', ...flags, '--out', join(folder, name)));
+  return join(folder, name);
+}
+
+function policyFile(name, hooks) {
+  writeFileSync(
+    join(folder, `${name}.ts`),
+    `import { definePolicy } from 'schedsim';\nexport default definePolicy({ name: '${name}', ${hooks} });`,
+  );
+  return join(folder, `${name}.ts`);
+}
+
+const wall = (args) => () => timed(args).seconds;
+const floorOf = (log) => wall([values.floor, log]);
+const replay = (log, flags) => schedsim('replay', log, '--policy', ...flags.split(' '));
+const nameOf = (log) => basename(log).replace(/\.swf(\.gz)?$/, '');
+
+function sweeping(...args) {
+  return () => {
+    const { seconds } = timed(schedsim('sweep', ...args, '--out', join(folder, 'results')));
+    rmSync(join(folder, 'results'), { recursive: true });
+    return seconds;
+  };
+}
+
+const PARTS = {
+  replay(logs) {
+    heading('One replay, whole process', 'Log and policy', 'Floor', 'Replay', 'Ratio', 'Peak memory');
+    for (const log of logs) {
+      for (const flags of values.cases.split(',')) {
+        const once = withPeak(replay(log, flags));
+        const [floor, seconds] = medians([floorOf(log), wall(replay(log, flags))], once.seconds > 10 ? 1 : rounds);
+        row(
+          `${nameOf(log)}, \`${flags}\``,
+          `${floor.toFixed(2)} s`,
+          `${seconds.toFixed(2)} s`,
+          (seconds / floor).toFixed(1),
+          `${once.megabytes} MB`,
+        );
+      }
+    }
+  },
+
+  hooks(logs) {
+    const threeHooks =
+      'classOf: (job) => (job.estimate > 3600 ? 1 : 0), backfillOrder: (a, b) => a.estimate - b.estimate, mayBackfill: (job, state) => job.procs <= state.processors / 2';
+    const pairs = [
+      [
+        '`classOf` as in `multiqueue`',
+        'multiqueue',
+        policyFile('classes', 'classOf: (job) => (job.estimate > 10000 ? 2 : job.estimate > 1000 ? 1 : 0)'),
+      ],
+      [
+        '`backfillOrder` as in `sjbf`',
+        'sjbf',
+        policyFile('shortest', 'backfillOrder: (a, b) => a.estimate - b.estimate'),
+      ],
+      ['`classOf`, `backfillOrder` and `mayBackfill`', 'easy', policyFile('three', threeHooks)],
+    ];
+    heading("A policy file's simulation", 'Log and hooks', 'Against', 'Ratio');
+    for (const log of logs) {
+      for (const [hooks, ...policies] of pairs) {
+        const [builtIn, file] = medians(
+          policies.map((policy) => () => Number(timed([here('simulation.js'), log, policy]).stdout)),
+          rounds,
+        );
+        row(`${nameOf(log)}, ${hooks}`, `\`${policies[0]}\``, (file / builtIn).toFixed(2));
+      }
+    }
+  },
+
+  cliffs(logs) {
+    const extras = ['', ' --speculate', ' --reservations 0.05', ' --speculate --reservations 0.05'];
+    for (const log of logs) {
+      const [floor] = medians([floorOf(log)], rounds);
+      for (const load of [1, 1.5]) {
+        heading(`${nameOf(log)} at load ${load}, in floors`, 'Policy', 'Plain', 'Trials', '5% reserving', 'Both');
+        for (const policy of ['fcfs', 'easy', 'sjbf', 'multiqueue', 'easy++', 'multifactor', 'conservative']) {
+          const times = extras.map(
+            (extra) => timed(replay(log, `${policy} --load ${load}${extra}`), SLOW_SECONDS)?.seconds,
+          );
+          row(
+            `\`${policy}\``,
+            ...times.map((seconds) =>
+              seconds ? Math.round(seconds / floor) : `over ${Math.round(SLOW_SECONDS / floor)}`,
+            ),
+          );
+        }
+      }
+    }
+  },
+
+  growth() {
+    const large = generated('large.swf', '--jobs', '10000000', '--processors', '100000');
+    const million = join(folder, 'million.swf');
+    timed(schedsim('convert', large, million, '--first-jobs', '1000000'));
+    heading(
+      'Ten million generated jobs on 100,000 processors',
+      'Policy',
+      'First million',
+      'All',
+      'Ratio',
+      'Peak memory',
+    );
+    for (const flags of ['easy', 'multiqueue', `easy --jobs-out ${join(folder, 'jobs.csv')}`]) {
+      const [first] = medians([wall(replay(million, flags))], 3);
+      const { seconds, megabytes } = withPeak(replay(large, flags));
+      row(
+        `\`${flags.replace(`${folder}/`, '')}\``,
+        `${first.toFixed(1)} s`,
+        `${seconds.toFixed(1)} s`,
+        (seconds / first).toFixed(1),
+        `${megabytes} MB`,
+      );
+    }
+  },
+
+  sweep([log]) {
+    const grid = [log, '--load', '0.85:1.16:0.01'];
+    const [one, two] = medians(
+      ['1', '2'].map((workers) => sweeping(...grid, '--workers', workers)),
+      Math.min(rounds, 3),
+    );
+    heading('A sweep of 64 runs, report included', 'Log', 'One worker', 'Two', 'Speed-up');
+    row(nameOf(log), `${one.toFixed(1)} s`, `${two.toFixed(1)} s`, (one / two).toFixed(2));
+    heading("A thread's memory", 'Log', 'After 100 runs', 'After 500', 'After 1,000');
+    const held = timed([
+      '--expose-gc',
+      here('thread-memory.js'),
+      here('../traces/sample.swf'),
+      here('../policies/by-width.ts'),
+    ]);
+    row('sample', ...held.stdout.trim().split('\n'));
+  },
+
+  study([log]) {
+    const [floor, seconds] = medians([floorOf(log), sweeping(here('../reports/study.yaml'))], Math.min(rounds, 3));
+    heading('The study, report included', 'Floor of', 'Floor', 'Study', 'Ratio');
+    row(nameOf(log), `${floor.toFixed(2)} s`, `${seconds.toFixed(1)} s`, (seconds / floor).toFixed(1));
+  },
+};
+
+try {
+  const parts = values.parts.split(',');
+  const unknown = parts.find((part) => !Object.hasOwn(PARTS, part));
+  if (unknown) throw new Error(`there is no part "${unknown}"; choose from ${Object.keys(PARTS).join(', ')}`);
+  console.log(`${cpus()[0].model}, ${availableParallelism()} cores, Node ${process.version}`);
+  const logs =
+    positionals.length > 0 ? positionals : [generated('generated.swf.gz', '--jobs', '250000', '--processors', '1024')];
+  for (const part of parts) PARTS[part](logs);
+} finally {
+  rmSync(folder, { recursive: true, force: true });
+}
