@@ -2,45 +2,58 @@
 // start-up; the other packages stay external and load only when a command needs them.
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { build } from 'esbuild';
+import { build } from 'rolldown';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const { dependencies, peerDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 
+const external = [
+  ...Object.keys({ ...dependencies, ...peerDependencies }).filter((name) => name !== 'zod'),
+  'typescript',
+];
+
 rmSync('dist', { recursive: true, force: true });
-const { metafile } = await build({
-  entryPoints: {
+const { output } = await build({
+  input: {
     index: 'src/index.ts',
     cli: 'src/commands/main.ts',
     thread: 'src/experiment/thread.ts',
     danfo: 'src/danfo.ts',
   },
-  outdir: 'dist',
-  bundle: true,
-  splitting: true,
-  format: 'esm',
   platform: 'node',
-  target: 'node20',
-  external: [...Object.keys({ ...dependencies, ...peerDependencies }).filter((name) => name !== 'zod'), 'typescript'],
-  // oclif is CommonJS.
-  banner: {
-    js: "import { createRequire as __createRequire } from 'node:module';\nconst require = __createRequire(import.meta.url);",
+  external,
+  // oclif is CommonJS, and expects a folder of its own only to look up its version.
+  transform: { target: 'node20', define: { __dirname: '"."' } },
+  preserveEntrySignatures: 'allow-extension',
+  output: {
+    dir: 'dist',
+    comments: false,
+    // Node takes about a millisecond for each file, so what `replay` needs is kept in two.
+    codeSplitting: {
+      groups: [
+        {
+          name: 'library',
+          tags: ['$initial'],
+          test: /src.(base|kernel|workload|formats|scheduler|metrics|replay)[/\\]/,
+          priority: 1,
+        },
+        { name: 'command-line', tags: ['$initial'], test: /src.commands[/\\]/ },
+      ],
+    },
   },
-  metafile: true,
-  logLevel: 'warning',
+  logLevel: 'warn',
 });
-await build({
-  entryPoints: ['ts', 'css', 'html'].map((kind) => `src/live/page/page.${kind}`),
-  outdir: 'dist/page',
-  loader: { '.html': 'copy' },
-  bundle: true,
-  format: 'esm',
-  logLevel: 'warning',
-});
-writeFileSync('dist/THIRD-PARTY-LICENSES.txt', licencesOf(Object.keys(metafile.inputs)));
-writeFileSync('dist/build-id', `${hashOf(Object.keys(metafile.inputs))}\n`);
+const page = await build({ input: 'src/live/page/page.ts', output: { dir: 'dist/page' } });
+for (const file of ['page.html', 'page.css']) copyFileSync(`src/live/page/${file}`, `dist/page/${file}`);
+
+const inputs = [...output, ...page.output].flatMap(({ moduleIds = [] }) =>
+  moduleIds.map((id) => relative('.', id).replaceAll(sep, '/')),
+);
+writeFileSync('dist/THIRD-PARTY-LICENSES.txt', licencesOf(inputs));
+writeFileSync('dist/build-id', `${hashOf(inputs)}\n`);
 execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '-p', 'tsconfig.types.json'], { stdio: 'inherit' });
 
 /** Of schedsim's own source, whatever line ends the checkout has. */

@@ -6,7 +6,7 @@ import { fileURLToPath } from 'node:url';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 
-if (!existsSync(`${root}node_modules/esbuild`)) {
+if (!existsSync(`${root}node_modules/rolldown`)) {
   // Under `npm install -g`, npm's own settings would send the build tools to the global folder.
   const env = Object.fromEntries(
     Object.entries(process.env).filter(([name]) => !/^npm_config_(global|prefix|location|dry_run)$/i.test(name)),

@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { traceOf } from '../src/authoring/cases.ts';
 import { duration, figure, parseDuration } from '../src/base/text.ts';
 import { replay } from '../src/index.ts';
-import { quantile } from '../src/kernel/quantile.ts';
+import { quantiles } from '../src/kernel/quantile.ts';
 import { audit } from '../src/metrics/audit.ts';
 import { byHand, holds, scheduleOf } from './support/workloads.ts';
 
@@ -41,18 +41,17 @@ test('trials, reservations and a warm-up are accounted for', () => {
   });
 });
 
-test('a quantile by selection equals one by sorting', () => {
-  holds(
-    500,
-    fc.array(fc.integer({ min: 0, max: 12 }), { minLength: 1, maxLength: 60 }),
-    fc.constantFrom(0, 0.5, 0.95, 1),
-    (values, share) => {
-      const sorted = values.toSorted((a, b) => a - b);
-      const place = (values.length - 1) * share;
-      const [below, above] = [sorted[Math.floor(place)], sorted[Math.ceil(place)]];
-      expect(quantile(Float64Array.from(values), share)).toBeCloseTo(below + (place % 1) * (above - below));
-    },
-  );
+test('quantiles by selection equal those by sorting', () => {
+  const lists = fc.array(fc.integer({ min: 0, max: 12 }), { minLength: 1, maxLength: 60 });
+  holds(1000, lists, fc.nat(40), (values, zeros) => {
+    const sorted = [...Array(zeros).fill(0), ...values].sort((a, b) => a - b);
+    const shares = [0, 0.5, 0.51, 0.95, 1];
+    const expected = shares.map((share) => {
+      const place = (sorted.length - 1) * share;
+      return sorted[Math.floor(place)] + (place % 1) * (sorted[Math.ceil(place)] - sorted[Math.floor(place)]);
+    });
+    expect(quantiles(Float64Array.from(values), shares, { value: 0, count: zeros })).toEqual(expected);
+  });
 });
 
 describe('the audit', () => {

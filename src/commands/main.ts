@@ -1,12 +1,14 @@
-// The command line. oclif parses the flags and lays out the help; dispatch is done here, so that a command loads no
+// The command line. oclif parses the flags and lays out the help; dispatch is done here, so that `replay` loads no
 // other command's code and none of oclif's plugin machinery.
 import { codeOf, SchedsimError } from '../base/errors.ts';
 import { VERSION } from '../base/package.ts';
 import { listed, printable, quoted } from '../base/text.ts';
 import type { Command } from './command.ts';
+// Imported outright, so that the bundler keeps all that it needs in a few files.
+import replay from './replay.ts';
 
 const COMMANDS: Record<string, { summary: string; load(): Promise<{ default: Command }> }> = {
-  replay: { summary: 'Replay a log under one policy', load: () => import('./replay.ts') },
+  replay: { summary: 'Replay a log under one policy', load: async () => ({ default: replay }) },
   compare: { summary: 'Set policies side by side, with slowdown ratios', load: () => import('./compare.ts') },
   sweep: { summary: 'Run a grid of logs, policies and settings', load: () => import('./sweep.ts') },
   report: { summary: "Draw a sweep's report again, or merge its shards", load: () => import('./report.ts') },
@@ -78,7 +80,7 @@ async function dispatch(given: string[]): Promise<void> {
 function rethrowUsage(name: string, error: unknown): never {
   if (!(error instanceof Error && 'oclif' in error)) throw error;
   // biome-ignore lint/suspicious/noControlCharactersInRegex: removes oclif's colours
-  const message = error.message.replace(/\u001b\[[\d;]*m/g, '').replace(/\nSee more help.*/, '');
+  const message = error.message.replace(/\u001b\[[\d;]*m/g, '').replace(/\s*\n(Note: |See more help).*/s, '');
   // A misplaced address may hold a password.
   const safe = message.replace(/:\/\/\S*@/g, '://…@');
   throw new SchedsimError(`${safe}\nSee schedsim ${name} --help`);

@@ -1,7 +1,7 @@
 // The figures of a finished schedule. docs/measures.md defines each.
 import { SchedsimError } from '../base/errors.ts';
 import { percent } from '../base/text.ts';
-import { quantile } from '../kernel/quantile.ts';
+import { quantiles } from '../kernel/quantile.ts';
 import { FATES, type Schedule, waitOf } from '../scheduler/schedule.ts';
 import { classOfEstimate, offeredLoad, type Workload } from '../workload/workload.ts';
 import { GroupTotals } from './group.ts';
@@ -16,10 +16,9 @@ const DAY = 86_400;
 /** `logged` is given under feedback: the workload as it was before users reacted. */
 export function measure(schedule: Schedule, bounds: readonly number[], logged?: Workload): Measures {
   const { workload } = schedule;
-  const { all, classes, priorities, users, backfilled } = groupTotals(schedule, bounds);
+  const { all, classes, priorities, users, backfilled, waited } = groupTotals(schedule, bounds);
   if (all.jobs === 0) throw new SchedsimError('no job that is measured finished, so there is nothing to report');
   const means = all.means();
-  const scratch = new Float64Array(all.jobs);
   const usage = usageOf(schedule);
   const load = offeredLoad(workload);
   const warnings = [...workload.warnings];
@@ -32,9 +31,9 @@ export function measure(schedule: Schedule, bounds: readonly number[], logged?: 
   return {
     processors: workload.processors,
     jobs: { replayed: workload.count, measured: all.jobs, skipped: workload.skipped, altered: workload.altered },
-    wait: distribution(schedule, scratch, means.meanWait, (wait) => wait),
-    slowdown: distribution(schedule, scratch, means.meanSlowdown, slowdownOf),
-    boundedSlowdown: distribution(schedule, scratch, means.meanBoundedSlowdown, boundedSlowdownOf),
+    wait: distribution(waited.waits, all.jobs, 0, means.meanWait),
+    slowdown: distribution(waited.slowdowns, all.jobs, 1, means.meanSlowdown),
+    boundedSlowdown: distribution(waited.boundedSlowdowns, all.jobs, 1, means.meanBoundedSlowdown),
     utilisation: usage.work / usage.available,
     offeredLoad: load,
     makespan: usage.makespan,
@@ -60,10 +59,17 @@ interface UserTotals {
   work: number;
 }
 
-function groupTotals(
-  schedule: Schedule,
-  bounds: readonly number[],
-): { all: GroupTotals; classes: GroupTotals[]; priorities: GroupTotals[]; users: UserTotals[]; backfilled: number } {
+interface Totals {
+  readonly all: GroupTotals;
+  readonly classes: GroupTotals[];
+  readonly priorities: GroupTotals[];
+  readonly users: UserTotals[];
+  readonly backfilled: number;
+  /** The values of the jobs that waited at all. */
+  readonly waited: Record<'waits' | 'slowdowns' | 'boundedSlowdowns', Float64Array>;
+}
+
+function groupTotals(schedule: Schedule, bounds: readonly number[]): Totals {
   const { count, warmUp, run, estimate, procs, lowPriority, record, added, trace } = schedule.workload;
   const { codes, names } = trace.records.user;
   const all = new GroupTotals();
@@ -72,6 +78,8 @@ function groupTotals(
   // The unknown user comes first, so that a user's place is the code plus one.
   const everyone = [...new Set([null, ...names, ...added.map(({ user }) => user ?? null)])];
   const users = everyone.map((user) => ({ user, totals: new GroupTotals(), work: 0 }));
+  const [waits, slowdowns, boundedSlowdowns] = [0, 1, 2].map(() => new Float64Array(count));
+  let waiters = 0;
   let backfilled = 0;
   for (let job = warmUp; job < count; job++) {
     const wait = waitOf(schedule, job);
@@ -86,24 +94,21 @@ function groupTotals(
     user.totals.add(wait, slowdown, bounded);
     user.work += procs[job] * run[job];
     if (schedule.fate[job] === BACKFILL) backfilled++;
+    if (wait === 0) continue;
+    waits[waiters] = wait;
+    slowdowns[waiters] = slowdown;
+    boundedSlowdowns[waiters++] = bounded;
   }
-  return { all, classes, priorities, users, backfilled };
+  const waited = {
+    waits: waits.subarray(0, waiters),
+    slowdowns: slowdowns.subarray(0, waiters),
+    boundedSlowdowns: boundedSlowdowns.subarray(0, waiters),
+  };
+  return { all, classes, priorities, users, backfilled, waited };
 }
 
-function distribution(
-  schedule: Schedule,
-  values: Float64Array,
-  mean: number | null,
-  valueFor: (wait: number, run: number) => number,
-): Distribution {
-  const { count, warmUp, run } = schedule.workload;
-  let filled = 0;
-  let max = -Infinity;
-  for (let job = warmUp; job < count; job++) {
-    const value = valueFor(waitOf(schedule, job), run[job]);
-    if (Number.isNaN(value)) continue;
-    values[filled++] = value;
-    if (value > max) max = value;
-  }
-  return { mean: mean ?? NaN, median: quantile(values, 0.5), p95: quantile(values, 0.95), max };
+/** The jobs beyond `values` did not wait, and so have the `least` value that there is. */
+function distribution(values: Float64Array, jobs: number, least: number, mean: number | null): Distribution {
+  const [median, p95, max] = quantiles(values, [0.5, 0.95, 1], { value: least, count: jobs - values.length });
+  return { mean: mean ?? NaN, median, p95, max };
 }

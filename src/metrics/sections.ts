@@ -31,7 +31,7 @@ export function reservationsOf(schedule: Schedule): Pick<Measures, 'reservations
 function countOf({ fate }: Schedule, wanted: Fate): number {
   const code = FATES.indexOf(wanted);
   let count = 0;
-  for (let job = 0; job < fate.length; job++) if (fate[job] === code) count++;
+  for (let job = fate.indexOf(code); job >= 0; job = fate.indexOf(code, job + 1)) count++;
   return count;
 }
 

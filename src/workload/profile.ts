@@ -1,5 +1,5 @@
 // What a log holds, before any policy has touched it. Run times are as logged: not capped, and 0 stays 0.
-import { quantile } from '../kernel/quantile.ts';
+import { quantiles } from '../kernel/quantile.ts';
 import type { SelectionSettings } from './options.ts';
 import { type Tally, tallyUp } from './reasons.ts';
 import { selectJobs } from './select.ts';
@@ -135,5 +135,6 @@ function spreadOf(values: Float64Array): Spread {
 function statisticsOf(values: Float64Array): Profile['run'] {
   const spread = spreadOf(values);
   if (spread.jobs === 0) return { ...spread, median: null, max: null };
-  return { ...spread, median: quantile(values, 0.5), max: quantile(values, 1) };
+  const [median, max] = quantiles(values, [0.5, 1]);
+  return { ...spread, median, max };
 }

@@ -1,4 +1,4 @@
-export const BLOCK_CAPACITY = 64;
+export const BLOCK_CAPACITY = 32;
 
 /** Consecutive steps of a plan: at `times[i]` the free processors change by `changes[i]`, which is never 0. */
 export class Block {
@@ -19,12 +19,9 @@ export class Block {
   /** There must be room for one more step. */
   add(time: number, change: number): void {
     const { times, changes } = this;
+    // In so few steps, a scan is faster than a binary search, whose branches cannot be predicted.
     let at = 0;
-    for (let end = this.size; at < end; ) {
-      const middle = (at + end) >> 1;
-      if (times[middle] < time) at = middle + 1;
-      else end = middle;
-    }
+    while (at < this.size && times[at] < time) at++;
     this.stale = true;
     this.total += change;
     if (at < this.size && times[at] === time) {

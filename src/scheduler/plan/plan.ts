@@ -16,6 +16,8 @@ export class Plan {
   openings = 0;
   /** In time order. There is always one, and only a lone block may be empty. */
   private blocks = [new Block()];
+  /** Emptied blocks, which are slow to make. */
+  private readonly spare: Block[] = [];
 
   constructor(processors: number) {
     this.free = processors;
@@ -27,7 +29,7 @@ export class Plan {
     while (blocks[0].size > 0 && blocks[0].times[0] <= time) {
       this.free += blocks[0].dropThrough(time);
       this.openings++;
-      if (blocks[0].size === 0 && blocks.length > 1) blocks.shift();
+      if (blocks[0].size === 0 && blocks.length > 1) this.drop(0);
     }
   }
 
@@ -142,13 +144,17 @@ export class Plan {
     const block = blocks[at];
     block.add(time, change);
     if (block.size === BLOCK_CAPACITY) {
-      blocks.splice(at + 1, 0, new Block());
+      blocks.splice(at + 1, 0, this.spare.pop() ?? new Block());
       block.moveTo(blocks[at + 1], BLOCK_CAPACITY / 2);
     } else if (at > 0 && (block.size === 0 || block.size + blocks[at - 1].size <= BLOCK_CAPACITY / 2)) {
       block.moveTo(blocks[at - 1], 0);
-      blocks.splice(at, 1);
+      this.drop(at);
     } else if (block.size === 0 && blocks.length > 1) {
-      blocks.shift();
+      this.drop(at);
     }
+  }
+
+  private drop(at: number): void {
+    this.spare.push(this.blocks.splice(at, 1)[0]);
   }
 }

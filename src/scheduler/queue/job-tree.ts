@@ -141,7 +141,10 @@ function remove(tree: Node, entry: Entry): Tree {
   if (tree.entry === entry) return join(tree.left, tree.right);
   if (precedes(entry, tree.entry)) tree.left = remove(tree.left as Node, entry);
   else tree.right = remove(tree.right as Node, entry);
-  return tree.refresh();
+  // Most removals leave the least limit as it was, and the children then need not be fetched.
+  if (entry.limit === tree.shortest && tree.entry.limit > tree.shortest) return tree.refresh();
+  tree.size--;
+  return tree;
 }
 
 function join(front: Tree, back: Tree): Tree {
