@@ -1,9 +1,6 @@
 // Moves the branches of a session together, in slices, so that the server goes on answering.
-import { setImmediate as breathe } from 'node:timers/promises';
-import type { Branch } from './branch.ts';
+import { type Branch, SLICE_MS } from './branch.ts';
 import type { Requests, Standing } from './requests.ts';
-
-const SLICE_MS = 20;
 
 /** The clock shows whole seconds. Every instant before `now` has been simulated, and none at it. */
 export class Clock {
@@ -31,7 +28,7 @@ export class Clock {
   }
 
   fireDue(): void {
-    for (const request of this.requests.takeDue(this.now)) this.fire(request);
+    for (const request of this.requests.takeDue(this.now, this.branches)) this.fire(request);
   }
 
   /** Goes towards a time for one slice. Returns whether there is further to go. */
@@ -48,16 +45,5 @@ export class Clock {
       this.fireDue();
     }
     return false;
-  }
-
-  /** Brings a restored branch to the present. That is a past that requests have already seen, so none fires. */
-  async catchUp(branch: Branch): Promise<void> {
-    while (branch.run.now < this.now) {
-      const deadline = performance.now() + SLICE_MS;
-      while (branch.run.now < this.now && performance.now() < deadline) {
-        branch.advanceTo(Math.min(this.now, branch.nextSample, Math.floor(branch.run.engine.nextTime) + 1));
-      }
-      await breathe();
-    }
   }
 }

@@ -11,6 +11,8 @@ export interface Observation {
   readonly queued: number;
   readonly running: number;
   readonly finished: number;
+  /** Jobs set aside for being wider than the machine has become. */
+  readonly stranded: number;
   /** Of the finished jobs. */
   readonly meanWait: number | null;
   readonly meanSlowdown: number | null;
@@ -32,6 +34,7 @@ export function observe({ name, run, history }: Branch): Observation {
     queued: run.queued,
     running: run.running,
     finished: run.finished,
+    stranded: run.engine.stranded,
     meanWait: history.mean('wait'),
     meanSlowdown: history.mean('slowdown'),
     classes: history.classes.map((totals, at) => ({

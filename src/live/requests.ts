@@ -5,7 +5,9 @@ import type { Branch } from './branch.ts';
 /** With no action, a request observes. */
 export interface Standing {
   readonly id: number;
-  readonly branch: Branch;
+  readonly branch: string;
+  /** When it was made. A rewind to before then does not make it act earlier. */
+  readonly since: number;
   readonly action?: Effect;
   /** Its first time, and the seconds between that and each next one. */
   readonly at?: number;
@@ -37,20 +39,21 @@ export class Requests {
   }
 
   /** After a rewind, each goes on as if the run had only come this far. */
-  rearm(now: number): void {
-    for (const [{ at, every, branch, queueOver = Infinity }, progress] of this.waiting) {
+  rearm(now: number, branches: readonly Branch[]): void {
+    for (const [request, progress] of this.waiting) {
+      const { at, every } = request;
       if (at !== undefined && every !== undefined)
         progress.due = at > now ? at : at + (Math.floor((now - at) / every) + 1) * every;
-      progress.held = branch.run.queued > queueOver;
+      progress.held = conditionHolds(request, now, branches);
     }
   }
 
   /** Those whose time has come, or whose condition has just become true. */
-  takeDue(now: number): Standing[] {
+  takeDue(now: number, branches: readonly Branch[]): Standing[] {
     const due: Standing[] = [];
     for (const [request, progress] of this.waiting) {
-      const { branch, every, queueOver, once } = request;
-      const holds = branch.run.queued > (queueOver ?? Infinity);
+      const { every, queueOver, once } = request;
+      const holds = conditionHolds(request, now, branches);
       const fires = progress.due <= now || (holds && !progress.held);
       progress.held = holds;
       if (!fires) continue;
@@ -60,4 +63,12 @@ export class Requests {
     }
     return due;
   }
+}
+
+function conditionHolds({ branch, since, queueOver }: Standing, now: number, branches: readonly Branch[]): boolean {
+  return (
+    queueOver !== undefined &&
+    now >= since &&
+    branches.some(({ name, run }) => name === branch && run.queued > queueOver)
+  );
 }

@@ -117,20 +117,15 @@ export class Session extends EventEmitter {
       return;
     }
     const standing = new Set(requests.all.map(({ id }) => id));
-    clock.now = target;
-    for (const branch of branches) {
-      branch.undo(({ request, action }) => standing.has(request ?? 0) && action.at > target);
-      await this.remake(branch);
-    }
-    requests.rearm(target);
+    await this.remake(target, ({ request, action }) => standing.has(request ?? 0) && action.at > target);
+    requests.rearm(target, branches);
   }
 
   async fork(parent: Branch, change?: unknown): Promise<Branch> {
     const name = BRANCH_NAMES.find((candidate) => !this.branches.some((branch) => branch.name === candidate));
     if (name === undefined)
       throw new SchedsimError(`there are ${BRANCH_NAMES.length} branches already; remove one first`);
-    const branch = new Branch(name, this.setting, parent, this.clock.now);
-    await this.clock.catchUp(branch);
+    const branch = await new Branch(name, this.setting, { parent, time: this.clock.now }).catchUp(this.clock.now);
     if (change !== undefined) this.act(branch, this.effectOf(change), this.clock.now);
     this.branches.push(branch);
     return branch;
@@ -139,7 +134,7 @@ export class Session extends EventEmitter {
   removeBranch(branch: Branch): void {
     if (this.branches.length === 1) throw new SchedsimError('the only branch cannot be removed');
     this.branches.splice(this.branches.indexOf(branch), 1);
-    this.requests.remove((request) => request.branch === branch);
+    this.requests.remove((request) => request.branch === branch.name);
   }
 
   /** Observing now gives the observation. Anything else gives an id, by which it can be withdrawn. */
@@ -161,23 +156,17 @@ export class Session extends EventEmitter {
     // An action that could never be applied is refused now, rather than when it is due.
     if (action !== undefined) translateAction({ ...action, at: first ?? now }, this.workload.submit[0]);
     const id = ++this.lastId;
-    this.requests.add({ id, branch, action, at: first, every: period, queueOver, once });
+    this.requests.add({ id, branch: branch.name, since: now, action, at: first, every: period, queueOver, once });
     this.clock.fireDue();
     return { id };
   }
 
   /** Ends a standing request; or takes back an action, past or to come, as if it had never been. Returns whether there was one. */
   async withdraw(branch: Branch, id: number): Promise<boolean> {
-    const standing = this.requests.all.some((request) => request.id === id && request.branch === branch);
+    const standing = this.requests.all.some((request) => request.id === id && request.branch === branch.name);
     if (standing) this.requests.remove((request) => request.id === id);
     if (!branch.deeds.some((deed) => deed.id === id)) return standing;
-    // The rest may depend on it, as a cancel does on a submit, so that is tried out first.
-    const trial = new Branch(branch.name, this.setting, branch);
-    trial.undo((deed) => deed.id === id);
-    trial.restore(this.clock.now);
-    await this.clock.catchUp(trial);
-    branch.undo((deed) => deed.id === id);
-    await this.remake(branch);
+    await this.remake(this.clock.now, (deed) => deed.id === id, [branch]);
     return true;
   }
 
@@ -195,9 +184,19 @@ export class Session extends EventEmitter {
     return stories;
   }
 
-  private async remake(branch: Branch): Promise<void> {
-    branch.restore(this.clock.now);
-    await this.clock.catchUp(branch);
+  /** Replaces branches by copies at a time. Nothing changes unless every copy can be made. */
+  private async remake(time: number, isUndone?: (deed: Deed) => boolean, chosen = this.branches): Promise<void> {
+    const copies: Branch[] = [];
+    for (const parent of this.branches) {
+      copies.push(
+        chosen.includes(parent)
+          ? await new Branch(parent.name, this.setting, { parent, time, isUndone }).catchUp(time)
+          : parent,
+      );
+    }
+    this.branches.splice(0, copies.length, ...copies);
+    this.clock.now = time;
+    this.error = undefined;
   }
 
   /** A policy's fault stops the clock at the last good moment, from which the user can rewind or change the policy. */
@@ -207,8 +206,9 @@ export class Session extends EventEmitter {
       this.error = undefined;
     } catch (error) {
       this.pause();
+      // If even that fails, the branch goes on refusing to advance, and the first fault is still the one to tell.
+      await this.remake(this.clock.now).catch(() => {});
       this.error = causeOf(error);
-      for (const branch of this.branches) await this.remake(branch);
       throw error;
     }
   }
@@ -235,7 +235,8 @@ export class Session extends EventEmitter {
     return deed;
   }
 
-  private fire({ id, branch, action }: Standing): void {
+  private fire({ id, branch: name, action }: Standing): void {
+    const branch = this.branches.find((candidate) => candidate.name === name) as Branch;
     if (action === undefined) {
       this.emit('observation', { request: id, ...observe(branch) });
       return;

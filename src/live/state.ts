@@ -48,7 +48,7 @@ export function stateOf(session: Session): SessionState {
       ...observe(branch),
       actions: branch.deeds.map(({ id, action: { at, ...effect } }) => ({ id, at, action: written(effect) })),
       requests: requests.all
-        .filter((request) => request.branch === branch)
+        .filter((request) => request.branch === branch.name)
         .map(({ branch: _, action, ...request }) => ({ ...request, action: action && written(action) })),
     })),
   };

@@ -52,6 +52,11 @@ export class Engine {
     return time;
   }
 
+  /** How many jobs a scenario has left too wide for the machine. */
+  get stranded(): number {
+    return this.steering?.stranded.length ?? 0;
+  }
+
   /** The changes in the working processors that have been announced and are still to come. */
   capacityAhead(): Schedule['capacity'] {
     return this.steering?.capacity.ahead() ?? [];

@@ -48,6 +48,13 @@ export class Roster {
     return indices;
   }
 
+  /** For a submitted job that was given none. */
+  unusedId(): string {
+    let number = this.added.length + 1;
+    while (this.added.some(({ id }) => id === `added-${number}`)) number++;
+    return `added-${number}`;
+  }
+
   userOf(index: number): string | undefined {
     const { workload } = this;
     return index < workload.count ? userOf(workload, index) : this.added[index - workload.count].user;

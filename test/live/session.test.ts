@@ -161,3 +161,32 @@ test("a policy file's own variables do not leak between branches", async () => {
     [610, 600],
   ]);
 });
+
+test('undoing a submit leaves other cancels on their jobs, and takes its own with it', async () => {
+  const session = open(crowded);
+  const ask = (action) => session.ask(session.branches[0], { at: 200, action }).id;
+  const submits = [1, 2, 3].map((procs) => ask({ submit: { procs, run: 50 } }));
+  ask({ cancel: 'added-2' });
+  await session.withdraw(session.branches[0], submits[0]);
+  const cancelled = [...session.branches[0].run.fork().finish().jobs()].filter(({ fate }) => fate === 'cancelled');
+  expect(cancelled).toMatchObject([{ procs: 2 }]);
+  await session.withdraw(session.branches[0], submits[1]);
+  expect(stateOf(session).branches[0].actions).toMatchObject([{ action: { submit: { id: 'added-3' } } }]);
+  expect(() => ask({ submit: { id: 7, procs: 1, run: 1 } })).toThrow('there is a job "7" already');
+});
+
+test('a condition does not act before it was set, and a rewind that fails changes nothing', async () => {
+  const file = join(scratch(), 'mine.js');
+  writeFileSync(file, "export default { name: 'mine' };");
+  const policy = await loadPolicy(file);
+  const session = open(crowded, { policy }, new Map([[file, policy]]));
+  await session.seek(300);
+  session.ask(session.branches[0], { queueOver: 1, action: { resize: 3 } });
+  await session.seek(0);
+  await session.seek(550);
+  const before = stateOf(session);
+  expect(before.branches[0]).toMatchObject({ stranded: 3, actions: [{ at: 521 }] });
+  writeFileSync(file, '');
+  await expect(session.seek(100)).rejects.toThrow('mine.js');
+  expect(stateOf(session)).toEqual(before);
+});

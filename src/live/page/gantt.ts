@@ -125,9 +125,12 @@ function drawBox(
     pen.setLineDash(box.kind === 'slot' ? [5, 3] : []);
     pen.strokeRect(left + 1, top + 1, Math.max(0.1, width - 2), Math.max(0.1, height - 2));
   }
-  if (box.jobs === 1 && height > 13 && width > pen.measureText(box.job).width + 8) {
-    const onDark = box.kind === 'run' && left + pen.measureText(box.job).width + 4 < now && box.class !== 1;
-    write(pen, box.job, left + 4, top + height / 2, 'left', onDark ? '#fff' : '#1c2128');
+  // A label that the present would cut through goes after it.
+  const room = pen.measureText(box.job).width + 8;
+  const from = left + room < now ? left : Math.max(left, now);
+  if (box.jobs === 1 && height > 13 && from + room < right) {
+    const onDark = box.kind === 'run' && from < now && box.class !== 1;
+    write(pen, box.job, from + 4, top + height / 2, 'left', onDark ? '#fff' : '#1c2128');
   }
   pen.restore();
 }

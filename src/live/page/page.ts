@@ -77,10 +77,11 @@ function setUp(): void {
   }
   span.value = String(WINDOWS['1 day']);
   const marks = {
-    backfill: 'backfilled',
-    expected: 'the rest of its estimate',
+    backfill: 'paler: backfilled',
+    expected: 'faint: rest of the estimate',
     slot: 'held slot',
     reservation: 'reservation',
+    lost: 'lost work, outage',
   };
   find('#legend').append(
     ...state.branches[0].classes.map(({ label }, at) =>
@@ -101,6 +102,10 @@ function setUp(): void {
     if (!keys[event.key] || (typing && event.key !== 'Escape') || event.altKey || event.metaKey) return;
     event.preventDefault();
     keys[event.key]();
+  });
+  // A button that the mouse pressed would otherwise keep the space bar to itself.
+  document.addEventListener('click', ({ target, detail }) => {
+    if (detail > 0 && target instanceof HTMLButtonElement) target.blur();
   });
   speed.addEventListener('change', () => clock({ speed: Number(speed.value) }));
   span.addEventListener('change', () => wake());

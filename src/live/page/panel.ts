@@ -71,7 +71,7 @@ export class Panel {
     this.state = state;
     find('h2', root).textContent = `${this.name}: ${branch.policy}`;
     find('.counts', root).textContent =
-      `${grouped(branch.running)} running, ${grouped(branch.queued)} queued, ${grouped(branch.finished)} finished`;
+      `${grouped(branch.running)} running, ${grouped(branch.queued)} queued, ${grouped(branch.finished)} finished${branch.stranded > 0 ? `, ${grouped(branch.stranded)} too wide to run` : ''}`;
     find('.remove', root).hidden = state.branches.length === 1;
     this.gantt.draw(view, origin, chosen);
     drawUsage(

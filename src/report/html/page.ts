@@ -9,7 +9,7 @@ h1 { font-size: 1.6rem; line-height: 1.25; margin: 0 0 1rem; }
 h2 { font-size: 1.25rem; margin: 2.5rem 0 .4rem; padding-top: 1rem; border-top: 1px solid #d5d9de; break-after: avoid; }
 h3 { font-size: 1rem; margin: 1.5rem 0 .4rem; break-after: avoid; }
 p { margin: .4rem 0; max-width: 52rem; }
-h2 + p { break-after: avoid; }
+h2 + p { break-after: avoid; break-inside: avoid; }
 .note, dt, footer { color: #515a66; }
 .note, footer { font-size: .9rem; }
 .box { padding: .7rem 1rem; margin: 1rem 0; border-left: 4px solid #0072b2; background: #f1f6fa; }

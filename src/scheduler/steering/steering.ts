@@ -16,7 +16,7 @@ type Pending = Exclude<Change, { kind: 'submit' }>;
 export class Steering {
   capacity: Capacity;
   /** Jobs too wide for the machine, set aside until it grows. */
-  private stranded: Entry[] = [];
+  stranded: Entry[] = [];
   private pending = new EventList<Pending>();
   /** Jobs that are to be dropped if they ever arrive. */
   private cancelled = new Set<number>();
@@ -44,10 +44,15 @@ export class Steering {
     const { roster } = this.scheduler;
     if (change.kind === 'submit') {
       const index = roster.count;
-      roster.added.push({ ...change.job, index, id: change.job.id ?? `added-${roster.added.length + 1}` });
+      const { id } = change.job;
+      if (id !== undefined && roster.indicesOf(id).length > 0)
+        throw new SchedsimError(`there is a job ${quoted(id)} already`);
+      roster.added.push({ ...change.job, index, id: id ?? roster.unusedId() });
       this.arrivals.add(index, change.at);
     } else if (change.kind === 'cancel' && roster.indicesOf(change.id).length === 0) {
-      throw new SchedsimError(`cannot cancel job ${quoted(change.id)}: no such job is replayed`);
+      throw new SchedsimError(
+        `cannot cancel job ${quoted(change.id)}: no such job is replayed, or submitted by an action listed before this`,
+      );
     } else {
       this.pending.add(change.at, change);
     }
