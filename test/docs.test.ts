@@ -19,7 +19,7 @@ test.each(['writing-policies', 'scenarios', 'sweeps', 'library'])('the examples 
     symlinkSync(root, join(folder, 'node_modules/schedsim'));
   }
   const env = { ...process.env, PATH: [commands, dirname(process.execPath), process.env.PATH].join(delimiter) };
-  const blocks = [...read(`docs/${name}.md`).matchAll(/^```(\w+) ?(.*)\n([^]*?)^```/gm)];
+  const blocks = [...read(`docs/${name}.md`).matchAll(/^```(\w+) ?(.*)\n([\s\S]*?)^```/gm)];
   for (const [, language, file, code] of blocks) {
     if (file) writeFileSync(join(folder, file), code);
     if (language !== 'sh') continue;
