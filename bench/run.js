@@ -137,14 +137,18 @@ const PARTS = {
     }
   },
 
-  sweep([log]) {
-    const grid = [log, '--load', '0.85:1.16:0.01'];
-    const [one, two] = medians(
-      ['1', '2'].map((workers) => sweeping(...grid, '--workers', workers)),
-      Math.min(rounds, 3),
-    );
-    heading('A sweep of 64 runs, report included', 'Log', 'One worker', 'Two', 'Speed-up');
-    row(nameOf(log), `${one.toFixed(1)} s`, `${two.toFixed(1)} s`, (one / two).toFixed(2));
+  sweep(logs) {
+    const grids = { '32 loads': ['--load', '0.85:1.16:0.01'], '31 replications': ['--replications', '31'] };
+    heading('A sweep of 64 runs, report included', 'Log and grid', 'One worker', 'Two', 'Speed-up');
+    for (const log of logs) {
+      for (const [name, grid] of Object.entries(grids)) {
+        const [one, two] = medians(
+          ['1', '2'].map((workers) => sweeping(log, ...grid, '--workers', workers)),
+          Math.min(rounds, 3),
+        );
+        row(`${nameOf(log)}, ${name}`, `${one.toFixed(1)} s`, `${two.toFixed(1)} s`, (one / two).toFixed(2));
+      }
+    }
     heading("A thread's memory", 'Log', 'After 100 runs', 'After 500', 'After 1,000');
     const held = timed([
       '--expose-gc',

@@ -4,7 +4,7 @@ import { counted } from '../base/text.ts';
 import type { PolicyRecord } from '../replay/policies.ts';
 import type { Settings } from '../replay/settings.ts';
 import type { Schedule } from '../scheduler/schedule.ts';
-import type { Workload } from '../workload/workload.ts';
+import { asWorkload, type Workload } from '../workload/workload.ts';
 import { RECORDED } from './definition.ts';
 
 /** A user's own policy may have that name, but then it has a hash too. */
@@ -26,7 +26,11 @@ export function recordedSchedule(workload: Workload): Schedule {
   if (unknown === count) throw new SchedsimError('the log has no recorded waits, so there is no recorded schedule');
   const gap = `recorded leaves out ${counted(unknown, 'job')} with no recorded wait, which the policies include.`;
   return {
-    workload: { ...workload, requestedStart: undefined, warnings: workload.warnings.concat(unknown > 0 ? gap : []) },
+    workload: asWorkload({
+      ...workload,
+      requestedStart: undefined,
+      warnings: workload.warnings.concat(unknown > 0 ? gap : []),
+    }),
     start,
     fate: new Uint8Array(count),
     lostTrialStart: undefined,

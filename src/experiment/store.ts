@@ -13,10 +13,13 @@ export interface Store {
 }
 
 const RUN_VERSION = 1;
+const RESULTS_KEPT = 400;
 
 /** A file for each run, in the folder's runs/. */
 export class FolderStore implements Store {
   private readonly folder: string;
+  /** The latest to be written or read, since the tables and the charts ask for each several times. */
+  private readonly recent = new Map<string, RunResult>();
 
   constructor(resultsFolder: string) {
     this.folder = join(resultsFolder, 'runs');
@@ -33,17 +36,25 @@ export class FolderStore implements Store {
 
   /** A file that is damaged, or that belongs to another run, counts as missing, so the run is done again. */
   get(key: string): RunResult | undefined {
+    if (this.recent.has(key)) return this.recent.get(key);
     try {
       const { version, checksum, result } = JSON.parse(readFileSync(this.pathOf(key), 'utf8'));
-      return version === RUN_VERSION && checksum === sha256Of(key + JSON.stringify(result)) ? result : undefined;
+      if (version === RUN_VERSION && checksum === sha256Of(key + JSON.stringify(result))) this.remember(key, result);
+      return this.recent.get(key);
     } catch {
       return undefined;
     }
   }
 
   set(key: string, result: RunResult): void {
-    const checksum = sha256Of(key + JSON.stringify(result));
-    writeWhole(this.pathOf(key), `${JSON.stringify({ version: RUN_VERSION, checksum, result })}\n`);
+    const text = JSON.stringify(result);
+    writeWhole(this.pathOf(key), `{"version":${RUN_VERSION},"checksum":"${sha256Of(key + text)}","result":${text}}\n`);
+    this.remember(key, result);
+  }
+
+  private remember(key: string, result: RunResult): void {
+    const [oldest] = this.recent.set(key, result).keys();
+    if (this.recent.size > RESULTS_KEPT) this.recent.delete(oldest);
   }
 
   private pathOf(key: string): string {

@@ -46,8 +46,12 @@ export function tailThreshold(step: number): number {
 
 export function detailOf(schedule: Schedule, bounds: readonly number[], window: Window): Detail {
   const { count, warmUp, run } = schedule.workload;
-  const waits = new Float64Array(count - warmUp).map((_, at) => waitOf(schedule, warmUp + at));
-  const slowdowns = waits.map((wait, at) => slowdownOf(wait, run[warmUp + at]));
+  const waits = new Float64Array(count - warmUp);
+  const slowdowns = new Float64Array(count - warmUp);
+  for (let job = warmUp; job < count; job++) {
+    waits[job - warmUp] = waitOf(schedule, job);
+    slowdowns[job - warmUp] = slowdownOf(waits[job - warmUp], run[job]);
+  }
   return {
     batches: batchesOf(schedule, bounds, slowdowns),
     timeline: timelineOf(schedule, bounds),
@@ -62,7 +66,8 @@ export function detailOf(schedule: Schedule, bounds: readonly number[], window: 
 function tailOf(values: Float64Array): Tail {
   const highestStepExceeded: number[] = [];
   let total = 0;
-  for (const value of values) {
+  for (let at = 0; at < values.length; at++) {
+    const value = values[at];
     if (!Number.isNaN(value)) total++;
     if (!(value > 1)) continue;
     const step = Math.ceil((Math.log(value) / Math.LN10) * STEPS_PER_DECADE) - 1;
@@ -84,16 +89,12 @@ function batchesOf({ workload }: Schedule, bounds: readonly number[], slowdowns:
   for (let first = warmUp; first < record.length; first += BATCH_JOBS) {
     const jobs = new Array<number>(bounds.length + (lowPriority ? 4 : 2)).fill(0);
     const sums = jobs.slice();
-    const add = (group: number, slowdown: number): void => {
-      jobs[group]++;
-      sums[group] += slowdown;
-    };
     for (let job = first; job < Math.min(first + BATCH_JOBS, record.length); job++) {
       const slowdown = slowdowns[job - warmUp];
       if (Number.isNaN(slowdown)) continue;
-      add(0, slowdown);
-      add(1 + classOfEstimate(estimate[job], bounds), slowdown);
-      if (lowPriority) add(bounds.length + 2 + lowPriority[job], slowdown);
+      addTo(0, slowdown, jobs, sums);
+      addTo(1 + classOfEstimate(estimate[job], bounds), slowdown, jobs, sums);
+      if (lowPriority) addTo(bounds.length + 2 + lowPriority[job], slowdown, jobs, sums);
     }
     batches.push({
       submit: submit[first],
@@ -104,12 +105,17 @@ function batchesOf({ workload }: Schedule, bounds: readonly number[], slowdowns:
   return batches;
 }
 
+function addTo(group: number, slowdown: number, jobs: number[], sums: number[]): void {
+  jobs[group]++;
+  sums[group] += slowdown;
+}
+
 function ganttOf({ workload, start, fate }: Schedule, bounds: readonly number[], { from, until }: Window): Gantt {
   const { count, run, procs, estimate } = workload;
   const area = (job: number): number =>
     procs[job] * (Math.min(until, start[job] + run[job]) - Math.max(from, start[job]));
   const inside: number[] = [];
-  for (let job = 0; job < count; job++) if (area(job) > 0) inside.push(job);
+  for (let job = 0; job < count; job++) if (start[job] < until && start[job] + run[job] > from) inside.push(job);
   const drawn = inside.toSorted((one, other) => area(other) - area(one)).slice(0, MOST_RUNS_DRAWN);
   const runs = drawn
     .sort((one, other) => start[one] - start[other] || one - other)

@@ -4,7 +4,7 @@ import { Engine } from '../scheduler/engine.ts';
 import { inferDependencies } from '../workload/dependencies.ts';
 import { prepareWorkload } from '../workload/prepare.ts';
 import type { Trace } from '../workload/trace.ts';
-import type { Workload } from '../workload/workload.ts';
+import { asWorkload, type Workload } from '../workload/workload.ts';
 import { configurePolicy, type PolicyRecord } from './policies.ts';
 import { type Replay, resultOf } from './result.ts';
 import { type ActionRecord, type Effect, type Seconds, translateAction } from './scenario.ts';
@@ -71,7 +71,7 @@ export class Run implements Simulation {
     const { record, ...policy } = configurePolicy(reference, params);
     const prepared = prepare(trace, settings);
     const dependencies = settings.feedback ? inferDependencies(prepared) : undefined;
-    const workload = { ...prepared, warnings: prepared.warnings.concat(dependencies?.warnings ?? []) };
+    const workload = asWorkload({ ...prepared, warnings: prepared.warnings.concat(dependencies?.warnings ?? []) });
     const run = new Run(
       Engine.start(workload, settings, policy, dependencies),
       { workload, settings, policy: record },

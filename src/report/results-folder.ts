@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { type Cell, csvRow } from '../base/csv.ts';
+import { type Cell, csvCell } from '../base/csv.ts';
 import { writeWhole } from '../base/files.ts';
 import { jsonText } from '../base/text.ts';
 import type { Results } from '../experiment/results.ts';
@@ -9,9 +9,15 @@ import { inPieces } from '../formats/output.ts';
 import { resultsPage } from './html/results-page.ts';
 
 function* csvOf(rows: Iterable<Cell[]>): Generator<string> {
+  const cells: string[] = [];
+  let above: Cell[] = [];
   let piece = '';
   for (const row of rows) {
-    piece += csvRow(row);
+    // Most cells are as in the row above.
+    for (let column = 0; column < row.length; column++)
+      if (row[column] !== above[column]) cells[column] = csvCell(row[column]);
+    above = row;
+    piece += `${cells.join(',')}\n`;
     if (piece.length < 2 ** 16) continue;
     yield piece;
     piece = '';

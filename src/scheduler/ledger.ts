@@ -1,5 +1,5 @@
 import { PagedColumn } from '../kernel/paged-column.ts';
-import type { Workload } from '../workload/workload.ts';
+import { asWorkload, type Workload } from '../workload/workload.ts';
 import type { AddedJob, Roster } from './roster.ts';
 import { FATES, type Fate, type Interruption, type Schedule } from './schedule.ts';
 
@@ -77,7 +77,7 @@ export class Ledger {
       if (Number.isNaN(submit[job])) submit[job] = workload.submit[job];
       else if (requestedStart) requestedStart[job] = requestedAt(workload, job, submit[job]);
     }
-    return {
+    return asWorkload({
       ...workload,
       count,
       submit,
@@ -87,7 +87,7 @@ export class Ledger {
       lowPriority: anyLow ? extended<Uint8Array>(new Uint8Array(count), workload.lowPriority, 'low') : undefined,
       requestedStart,
       added: added.map(({ id, user }) => ({ id, user })),
-    };
+    });
   }
 }
 

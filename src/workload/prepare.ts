@@ -4,7 +4,7 @@ import type { WorkloadSettings } from './options.ts';
 import { type Tally, tallyUp } from './reasons.ts';
 import { named, selectJobs } from './select.ts';
 import type { Records, Trace } from './trace.ts';
-import type { Workload } from './workload.ts';
+import { asWorkload, type Workload } from './workload.ts';
 
 export function prepareWorkload(trace: Trace, settings: WorkloadSettings): Workload {
   const selection = selectJobs(trace, settings);
@@ -19,7 +19,7 @@ export function prepareWorkload(trace: Trace, settings: WorkloadSettings): Workl
   if (requestedStarts && settings.reservations !== 0) {
     warnings.push('The log gives the requested starts, so --reservations has no effect.');
   }
-  return {
+  return asWorkload({
     trace,
     count,
     ...selection,
@@ -29,7 +29,7 @@ export function prepareWorkload(trace: Trace, settings: WorkloadSettings): Workl
     added: [],
     // 0.29 × 100 is a hair under 29.
     warmUp: Math.min(Math.floor(settings.warmUp * count * (1 + Number.EPSILON)), count - 1),
-  };
+  });
 }
 
 /** 1 for each job that the log, or the queue it was in, makes low priority; undefined if neither says. */

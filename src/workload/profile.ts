@@ -55,8 +55,11 @@ const CRASH = { estimateOver: 1000, runUnder: 180 };
 export function profileOf(trace: Trace, selection: SelectionSettings, bounds: readonly number[]): Profile {
   const { record, processors, skipped, altered, warnings } = selectJobs(trace, selection);
   const { records, name, format, sha256, header } = trace;
-  const column = (values: ArrayLike<number>): Float64Array =>
-    new Float64Array(record.length).map((_, job) => values[record[job]]);
+  const column = (values: ArrayLike<number>): Float64Array => {
+    const chosen = new Float64Array(record.length);
+    for (let job = 0; job < chosen.length; job++) chosen[job] = values[record[job]];
+    return chosen;
+  };
   const [submit, run, estimate, procs] = [records.submit, records.run, records.estimate, records.procs].map(column);
   const count = record.length;
   const span = submit[count - 1] - submit[0];
@@ -77,7 +80,7 @@ export function profileOf(trace: Trace, selection: SelectionSettings, bounds: re
     if (estimate[job] > CRASH.estimateOver && run[job] < CRASH.runUnder) crashed++;
     if (run[job] > estimate[job]) overruns++;
   }
-  const estimates = statisticsOf(estimate.filter(isGiven));
+  const estimates = statisticsOf(atLeast(Number.MIN_VALUE, estimate));
   const work = classes.reduce((sum, jobClass) => sum + jobClass.work, 0);
   tallyUp(altered, 'zeroRun', zeroRuns);
   tallyUp(altered, 'noEstimate', count - estimates.jobs);
@@ -86,12 +89,12 @@ export function profileOf(trace: Trace, selection: SelectionSettings, bounds: re
     trace: { name, format, sha256, header },
     processors,
     jobs: { usable: count, skipped, altered },
-    users: new Set(column(records.user.codes).filter((code) => code >= 0)).size,
+    users: new Set(atLeast(0, column(records.user.codes))).size,
     span,
     offeredLoad: span > 0 ? work / (processors * span) : null,
     run: statisticsOf(run.slice()),
     estimate: estimates,
-    wait: statisticsOf(column(records.wait).filter((wait) => wait >= 0)),
+    wait: statisticsOf(atLeast(0, column(records.wait))),
     procs: statisticsOf(procs),
     crashed,
     classes: classes.map((jobClass, at) => ({
@@ -112,23 +115,29 @@ export function profileOf(trace: Trace, selection: SelectionSettings, bounds: re
         submit: submit[batch * BATCH_JOBS],
         run: spreadOf(runs),
         classes: byClass.map((values) => spreadOf(Float64Array.from(values))),
-        meanEstimate: spreadOf(asked.filter(isGiven)).mean,
+        meanEstimate: spreadOf(atLeast(Number.MIN_VALUE, asked)).mean,
       };
     }),
     warnings,
   };
 }
 
-function isGiven(estimate: number): boolean {
-  return estimate > 0;
+/** A typed array's own `filter` and `reduce` are many times slower than a loop. */
+function atLeast(least: number, values: Float64Array): Float64Array {
+  const kept = new Float64Array(values.length);
+  let count = 0;
+  for (let at = 0; at < values.length; at++) if (values[at] >= least) kept[count++] = values[at];
+  return kept.subarray(0, count);
 }
 
 function spreadOf(values: Float64Array): Spread {
   const jobs = values.length;
   if (jobs === 0) return { jobs, mean: null, cv: null };
-  const mean = values.reduce((sum, value) => sum + value, 0) / jobs;
-  const variance = values.reduce((sum, value) => sum + (value - mean) * (value - mean), 0) / jobs;
-  return { jobs, mean, cv: mean > 0 ? Math.sqrt(variance) / mean : null };
+  let [sum, squares] = [0, 0];
+  for (let at = 0; at < jobs; at++) sum += values[at];
+  const mean = sum / jobs;
+  for (let at = 0; at < jobs; at++) squares += (values[at] - mean) * (values[at] - mean);
+  return { jobs, mean, cv: mean > 0 ? Math.sqrt(squares / jobs) / mean : null };
 }
 
 /** Reorders the values. */

@@ -1,5 +1,5 @@
 import { RandomStream, STREAMS } from '../kernel/random.ts';
-import type { Workload } from './workload.ts';
+import { asWorkload, type Workload } from './workload.ts';
 
 export interface Shake {
   /** The share of submits that move. */
@@ -22,7 +22,7 @@ export function shaken(workload: Workload, { share, seconds }: Shake, seed: numb
     return copy;
   };
   const { record, run, estimate, procs, lowPriority, requestedStart, submit } = workload;
-  return {
+  return asWorkload({
     ...workload,
     submit: reordered(moved),
     record: reordered(record),
@@ -32,5 +32,5 @@ export function shaken(workload: Workload, { share, seconds }: Shake, seed: numb
     lowPriority: lowPriority && reordered(lowPriority),
     // A reservation keeps its lead.
     requestedStart: requestedStart && reordered(requestedStart.map((time, job) => moved[job] + (time - submit[job]))),
-  };
+  });
 }

@@ -28,6 +28,32 @@ export interface Workload {
   readonly warnings: readonly string[];
 }
 
+/**
+ * A workload that is made by spreading others must pass through here. V8 gives each spread object a shape of its own,
+ * which would slow down every loop over the jobs, and have it compiled again for each run of a sweep.
+ */
+export function asWorkload(fields: Workload): Workload {
+  const { trace, count, processors, record, submit, run, estimate, procs } = fields;
+  const { lowPriority, requestedStart, added, warmUp, skipped, altered, warnings } = fields;
+  return {
+    trace,
+    count,
+    processors,
+    record,
+    submit,
+    run,
+    estimate,
+    procs,
+    lowPriority,
+    requestedStart,
+    added,
+    warmUp,
+    skipped,
+    altered,
+    warnings,
+  };
+}
+
 /** Figures over time are for batches of this many jobs. */
 export const BATCH_JOBS = 1000;
 
