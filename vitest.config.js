@@ -4,5 +4,10 @@ import { defineConfig } from 'vitest/config';
 export default defineConfig({
   resolve: { alias: [{ find: /^schedsim$/, replacement: fileURLToPath(new URL('src/index.ts', import.meta.url)) }] },
   // No test is timed: the limit only ends one that hangs.
-  test: { include: ['test/**/*.test.ts'], testTimeout: 180_000, hookTimeout: 180_000 },
+  test: {
+    globalSetup: 'test/support/skipped.ts',
+    include: ['test/**/*.test.ts'],
+    testTimeout: 180_000,
+    hookTimeout: 180_000,
+  },
 });

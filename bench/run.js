@@ -78,15 +78,29 @@ const PARTS = {
         policyFile('shortest', 'backfillOrder: (a, b) => a.estimate - b.estimate'),
       ],
       ['`classOf`, `backfillOrder` and `mayBackfill`', 'easy', policyFile('three', threeHooks)],
+      [
+        '`predict` and `onEnd`',
+        'easy',
+        policyFile(
+          'predicting',
+          'memory: () => new Map(), onEnd: (job, { memory }) => memory.set(job.user, job.run), predict: (job, { memory }) => memory.get(job.user) ?? job.estimate',
+        ),
+      ],
+      ['`mayBackfill: () => false`', 'fcfs', policyFile('refusing', 'mayBackfill: () => false')],
+      ['`priority`, in policies/wfp3.ts', 'easy', here('../policies/wfp3.ts')],
+      ['`schedule`, in policies/selective.ts', 'easy', here('../policies/selective.ts')],
     ];
     heading("A policy file's simulation", 'Log and hooks', 'Against', 'Ratio');
     for (const log of logs) {
+      const simulation = (policy) => () => Number(timed([here('simulation.js'), log, policy], SLOW_SECONDS)?.stdout);
       for (const [hooks, ...policies] of pairs) {
-        const [builtIn, file] = medians(
-          policies.map((policy) => () => Number(timed([here('simulation.js'), log, policy]).stdout)),
-          rounds,
+        const first = policies.map((policy) => simulation(policy)());
+        const [builtIn, file] = first[1] < 3 ? medians(policies.map(simulation), rounds) : first;
+        row(
+          `${nameOf(log)}, ${hooks}`,
+          `\`${policies[0]}\``,
+          file ? (file / builtIn).toFixed(1) : `over ${Math.floor(SLOW_SECONDS / builtIn)}`,
         );
-        row(`${nameOf(log)}, ${hooks}`, `\`${policies[0]}\``, (file / builtIn).toFixed(2));
       }
     }
   },

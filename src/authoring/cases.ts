@@ -30,6 +30,7 @@ export function traceOf({ processors, jobs }: Pick<TestCase, 'processors' | 'job
     name: 'test case',
     format: 'swf',
     sha256: '',
+    options: {},
     header: [],
     skipped: {},
     altered: {},

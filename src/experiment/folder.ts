@@ -18,7 +18,7 @@ const outline = z.object({
   schedsim: z.object({ version: z.string(), build: z.string() }),
   design: z.object({ replications: index }),
   scenario: z.array(z.object({})),
-  logs: labelled,
+  logs: z.array(z.object({ label: z.string(), options: z.object({}) })),
   cells: z.array(z.object({ label: z.string(), log: index, settings: z.object({ classes: z.array(z.number()) }) })),
   arms: labelled,
   workloads: z.array(z.object({ batches: z.array(z.unknown()) })),

@@ -5,7 +5,6 @@ import { SchedsimError } from '../base/errors.ts';
 import { flagName, resolveOptions } from '../base/options.ts';
 import { buildId } from '../base/package.ts';
 import { grouped } from '../base/text.ts';
-import type { ReadOptions } from '../formats/options.ts';
 import { MAX_SEED } from '../kernel/random.ts';
 import { configurePolicy, type PolicyRecord, sourceOf } from '../replay/policies.ts';
 import { type ActionRecord, recordOf } from '../replay/scenario.ts';
@@ -15,9 +14,8 @@ import { type Axes, type Design, designOptions, type Experiment, type PolicyEntr
 import { checkRecordable, isRecorded } from './recorded.ts';
 import type { RunSpec } from './run.ts';
 
-export interface Log extends Pick<Trace, 'name' | 'format' | 'sha256'> {
+export interface Log extends Pick<Trace, 'name' | 'format' | 'sha256' | 'options'> {
   readonly label: string;
-  readonly read: ReadOptions;
 }
 
 export interface Cell {
@@ -131,12 +129,12 @@ export function planFor(experiment: Experiment): (traces: readonly Trace[]) => P
     const labels = distinguished(
       experiment.traces.map(({ label, source }) => label ?? (source === '-' ? 'standard input' : basename(source))),
     );
-    const logs = traces.map(({ name, format, sha256 }, at) => ({
+    const logs = traces.map(({ name, format, sha256, options }, at) => ({
       label: labels[at],
       name,
       format,
       sha256,
-      read: experiment.traces[at].read,
+      options,
     }));
     const cells = grid.map(({ words, cell }) => ({
       label: [...(logs.length > 1 || words.length === 0 ? [labels[cell.log]] : []), ...words].join(', '),
@@ -154,8 +152,8 @@ export function placesOf({ cells, arms, design }: Plan): Place[] {
 }
 
 /** Names a log's content together with the way that it was read. */
-export function logKey({ sha256, read }: Pick<Log, 'sha256' | 'read'>): string {
-  return sha256Of(JSON.stringify([sha256, Object.entries(read).sort()]));
+export function logKey({ sha256, options }: Log): string {
+  return sha256Of(JSON.stringify([sha256, options]));
 }
 
 /** Seeds that follow each other in a Lehmer stream would give the same draws shifted by one, so these are hashed. */

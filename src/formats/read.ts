@@ -37,6 +37,9 @@ export async function readWithProgress(source: string, options: ReadOptions, onP
       name: basename(labelOf(source)),
       format: name,
       sha256: hash.digest('hex'),
+      options: Object.fromEntries(
+        Object.entries(log.settings).flatMap(([key, value]) => (value ? [[key, value]] : [])),
+      ),
       count: columns.count,
       records: columns.finish(),
       warnings: log.warnings(),

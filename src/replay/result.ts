@@ -3,6 +3,7 @@ import { measure } from '../metrics/measure.ts';
 import type { Measures } from '../metrics/measures.ts';
 import { boundedSlowdownOf, slowdownOf } from '../metrics/slowdown.ts';
 import { FATES, type Fate, type Schedule, waitOf } from '../scheduler/schedule.ts';
+import type { Trace } from '../workload/trace.ts';
 import { classOfEstimate, idOf, userOf, type Workload } from '../workload/workload.ts';
 import type { PolicyRecord } from './policies.ts';
 import type { ActionRecord } from './scenario.ts';
@@ -12,7 +13,7 @@ import type { Settings } from './settings.ts';
 export interface Summary extends Measures {
   /** schedsim's version. */
   readonly version: string;
-  readonly trace: { readonly name: string; readonly format: string; readonly sha256: string };
+  readonly trace: Pick<Trace, 'name' | 'format' | 'sha256' | 'options'>;
   readonly policy: PolicyRecord;
   readonly settings: Settings;
   readonly scenario?: readonly ActionRecord[];
@@ -53,11 +54,11 @@ export function resultOf(
   logged: Workload,
   run: Pick<Summary, 'policy' | 'settings' | 'scenario'>,
 ): Replay {
-  const { name, format, sha256 } = logged.trace;
+  const { name, format, sha256, options } = logged.trace;
   const { classes, feedback } = run.settings;
   const measures = measure(schedule, classes, feedback ? logged : undefined);
   return {
-    summary: { version: VERSION, trace: { name, format, sha256 }, ...run, ...measures },
+    summary: { version: VERSION, trace: { name, format, sha256, options }, ...run, ...measures },
     *jobs() {
       for (let job = 0; job < schedule.workload.count; job++) yield scheduledJob(schedule, job, classes);
     },

@@ -28,10 +28,11 @@ export function backfill(scheduler: Scheduler): void {
     }
   }
 
-  const fitting = index.allFits(plan, last).sort(inQueueOrder);
+  const fitting = index.allFits(plan, machine.guard, last).sort(inQueueOrder);
   if (order !== undefined) fitting.sort((first, second) => rule.compare(first, second));
   let planChanged = false;
   for (const entry of fitting) {
+    if (plan.free === 0) return;
     if (entry === refused || (planChanged && !plan.fitsNow(entry.procs, entry.limit))) continue;
     if (!isAllowed(scheduler, entry)) continue;
     scheduler.startWaiting(entry, 'backfill');

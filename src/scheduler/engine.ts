@@ -93,7 +93,9 @@ export class Engine {
     }
     if (!passed || anythingEnded) pass(scheduler, anythingEnded, eventful);
 
-    const idle = machine.busy === 0 && !steered && this.arrivals.nextTime === Infinity;
+    const nothingToCome =
+      this.arrivals.nextTime === Infinity && (steering === undefined || steering.nextTime === Infinity);
+    const idle = machine.busy === 0 && scheduler.reservations.size === 0 && nothingToCome;
     this.idleInstants = idle ? this.idleInstants + 1 : 0;
     return true;
   }

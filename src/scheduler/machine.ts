@@ -40,9 +40,14 @@ export class Machine {
     this.firm?.advanceTo(time);
   }
 
+  /** The plan that a job must also fit by its hard limit to start now, if there is any risk. */
+  get guard(): Plan | undefined {
+    return this.promises === 0 ? undefined : this.firm;
+  }
+
   /** Whether starting the job now endangers nothing, even if it runs to its hard limit. */
   isSafeNow(entry: Entry): boolean {
-    return this.firm === undefined || this.promises === 0 || this.firm.fitsNow(entry.procs, entry.hardLimit);
+    return this.guard?.fitsNow(entry.procs, entry.hardLimit) ?? true;
   }
 
   fitsNow(entry: Entry): boolean {

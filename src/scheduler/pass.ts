@@ -1,6 +1,6 @@
 // One scheduling pass. Every policy without a `schedule` hook runs this same one; docs/rules.md numbers its steps.
 import { backfill } from './backfill.ts';
-import { type Entry, precedes } from './entry.ts';
+import { type Entry, inArrivalOrder, precedes } from './entry.ts';
 import { classOf, type JobClass } from './queue/queue.ts';
 import type { Scheduler } from './scheduler.ts';
 
@@ -85,7 +85,7 @@ function placeTrials(scheduler: Scheduler, anythingEnded: boolean): void {
   if (!scheduler.settings.speculate) return;
   if (anythingEnded) trials.moveUp(machine);
   if (unplacedTrials.length > 0) scheduler.unplacedTrials = [];
-  for (const entry of unplacedTrials) {
+  for (const entry of unplacedTrials.sort(inArrivalOrder)) {
     machine.hold(entry, machine.earliestFit(entry));
     trials.add(entry);
   }

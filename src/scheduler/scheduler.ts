@@ -18,7 +18,7 @@ export class Scheduler {
   readonly machine: Machine;
   /** Jobs that hold reservations, by slot. */
   readonly reservations: EventList<Entry>;
-  /** Jobs waiting for trials: those that hold slots, and after them in order of arrival those that do not yet. */
+  /** Jobs waiting for trials: those that hold slots, and those that will take one in the next pass. */
   readonly trials = new SlotList(inArrivalOrder);
   unplacedTrials: Entry[] = [];
   queue!: Queue;
@@ -134,10 +134,22 @@ export class Scheduler {
 
   /** Extends the next job that outlives its prediction. If it is then in the way of a slot, the slots are planned anew. */
   extendNext(): void {
-    const entry = this.machine.overruns.take();
-    if (this.machine.extend(entry, this.rule.extendedLimit(entry))) return;
+    const { machine, trials } = this;
+    const entry = machine.overruns.take();
+    if (machine.extend(entry, this.rule.extendedLimit(entry))) return;
     this.dropPivotSlots('overrun');
-    this.dropTrialSlots('overrun');
+    // Trials can be hundreds, so only as many as must give way do, the last to arrive first.
+    for (let time = machine.plan.firstShortage(); time < Infinity; time = machine.plan.firstShortage()) {
+      const trial = trials.entries.findLast(({ slot, limit }) => slot <= time && time < slot + limit);
+      // An outage that running jobs cannot drain for is no trial's doing, but may hide a shortage that is.
+      if (trial === undefined) {
+        this.dropTrialSlots('overrun');
+        return;
+      }
+      trials.remove(trial);
+      machine.giveUp(trial, 'overrun');
+      this.unplacedTrials.unshift(trial);
+    }
   }
 
   start(entry: Entry, fate: Fate): void {

@@ -40,6 +40,8 @@ export interface Trace {
   readonly format: string;
   /** SHA-256 of the unzipped file. */
   readonly sha256: string;
+  /** The reading options that were given, such as `timezone`. */
+  readonly options: Readonly<Record<string, string | boolean | readonly string[]>>;
   /** How many records the reader kept. */
   readonly count: number;
   /** The machine's size, if the log states it. */

@@ -148,6 +148,15 @@ test('a rule is woken when it asks, and sees the plan', () => {
   ]);
 });
 
+test('a rule may tick for long on an idle machine, if something is still to come', () => {
+  const schedule = (context) => {
+    greedy(context);
+    context.wakeAt(context.now + 1);
+  };
+  const scenario = [{ at: 0, submit: { procs: 1, run: 1, requestedStart: 150_000 } }];
+  expect(under({ schedule }, { scenario })[4]).toBe(150_000);
+});
+
 describe('easy++', () => {
   test("backfills on the mean of the user's last two runs, and extends a job that outlives it", () => {
     const workload = byHand(

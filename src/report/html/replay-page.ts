@@ -14,7 +14,7 @@ export function replayPage({ summary, schedule }: Replay, logged: Workload, gant
     title: null,
     design: resolveOptions(designOptions, { gantt }),
     scenario,
-    logs: [{ ...trace, label: trace.name, read: {} }],
+    logs: [{ ...trace, label: trace.name }],
     cells: [{ label: trace.name, log: 0, variant: null, settings }],
     arms: [{ label: policy.name, family: policy.name, policy }],
   };

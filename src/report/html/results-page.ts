@@ -54,7 +54,10 @@ export function resultsPage(results: Results, store: Store): string {
       title: 'How it was run',
       body: [
         htmlFacts([
-          ...logs.map(({ label, name, sha256 }): [string, string] => [label, `${name}, SHA-256 ${sha256}`]),
+          ...logs.map(({ label, name, sha256, options }): [string, string] => [
+            label,
+            `${name}, SHA-256 ${sha256}${Object.keys(options).length > 0 ? `, read with ${JSON.stringify(options)}` : ''}`,
+          ]),
           ...arms
             .slice(0, MOST.rows)
             .map(({ label, policy }): [string, string] => [

@@ -111,6 +111,13 @@ export class Plan {
     while (widest >= 0) horizons[widest--] = Infinity;
   }
 
+  /** The first time at which more processors are taken than there are; Infinity if none. */
+  firstShortage(): number {
+    const horizon = [this.now];
+    if (this.free >= 0) this.horizons([0], 1, horizon);
+    return horizon[0];
+  }
+
   /** The free processors from now, and from each later time at which their number changes. */
   steps(): { time: number; free: number }[] {
     const steps = [{ time: this.now, free: this.free }];

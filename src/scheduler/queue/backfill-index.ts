@@ -63,12 +63,16 @@ export class BackfillIndex {
     return best;
   }
 
-  /** Every job that fits now and is not behind `last`, in no particular order. */
-  allFits(plan: Plan, last: Entry | undefined): Entry[] {
+  /** Every job that fits now, and fits any `guard` by its estimate, and is not behind `last`. In no particular order. */
+  allFits(plan: Plan, guard: Plan | undefined, last: Entry | undefined): Entry[] {
     const found: Entry[] = [];
     this.fileNewest();
-    for (let at = this.measure(plan) - 1; at >= 0; at--) {
-      this.trees[at].collectEndingBy(plan.now, this.horizons[at], last, found);
+    const count = Math.min(this.measure(plan), this.countUpTo(guard?.free ?? Infinity));
+    const deadlines = guard && new Array<number>(count).fill(Infinity);
+    if (deadlines) guard.horizons(this.widths, count, deadlines);
+    for (let at = 0; at < count; at++) {
+      const search = { start: plan.now, horizon: this.horizons[at], deadline: deadlines?.[at] ?? Infinity, last };
+      this.trees[at].collect(search, found);
     }
     return found;
   }

@@ -30,6 +30,14 @@ class Node {
 
 type Tree = Node | undefined;
 
+/** The jobs not behind `last` that, starting at `start`, reach their limits by `horizon` and their estimates by `deadline`. */
+interface Search {
+  readonly start: number;
+  readonly horizon: number;
+  readonly deadline: number;
+  readonly last: Entry | undefined;
+}
+
 /** Jobs in queue order, able to find the first that is short enough in logarithmic time: a treap. */
 export class JobTree {
   private root: Tree = undefined;
@@ -85,9 +93,9 @@ export class JobTree {
     }
   }
 
-  /** Appends every such job to `found`, in order, going no further back than `last`. */
-  collectEndingBy(start: number, horizon: number, last: Entry | undefined, found: Entry[]): void {
-    collect(this.root, start, horizon, last, found);
+  /** Appends the jobs that a search asks for to `found`, in order. */
+  collect(search: Search, found: Entry[]): void {
+    collect(this.root, search, found);
   }
 
   /** The first `most` jobs, in order. */
@@ -157,11 +165,13 @@ function join(front: Tree, back: Tree): Tree {
   return back.refresh();
 }
 
-function collect(tree: Tree, start: number, horizon: number, last: Entry | undefined, found: Entry[]): void {
+function collect(tree: Tree, search: Search, found: Entry[]): void {
+  const { start, horizon, deadline, last } = search;
   for (let node = tree; node !== undefined && start + node.shortest <= horizon; node = node.right) {
-    collect(node.left, start, horizon, last, found);
-    if (last !== undefined && precedes(last, node.entry)) return;
-    if (start + node.entry.limit <= horizon) found.push(node.entry);
+    const { entry } = node;
+    collect(node.left, search, found);
+    if (last !== undefined && precedes(last, entry)) return;
+    if (start + entry.limit <= horizon && start + entry.estimate <= deadline) found.push(entry);
   }
 }
 
