@@ -17,7 +17,7 @@ const { values, positionals } = parseArgs({
 });
 const rounds = Number(values.rounds);
 const folder = mkdtempSync(join(tmpdir(), 'schedsim-bench-'));
-const SLOW_SECONDS = 30;
+const SLOW_SECONDS = 20;
 
 function generated(name, ...flags) {
   timed(schedsim('generate', ...flags, '--out', join(folder, name)));

@@ -4,7 +4,7 @@ export const MAX_JOBS = 50_000_000;
 export const MAX_BYTES = 64 * 2 ** 30;
 export const MAX_LINE_BYTES = 2 ** 20;
 /** Real logs shrink 5 to 50 times when gzipped. */
-export const MAX_EXPANSION = 200;
+export const MAX_EXPANSION = 100;
 /** A small file may expand as much as it likes. */
 export const EXPANSION_ALLOWANCE = 8 * 2 ** 20;
 /** Beyond this many, damaged lines may be skipped only while they are fewer than the jobs. */

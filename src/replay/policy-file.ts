@@ -95,7 +95,10 @@ function loadingFault(path: string, file: string, error: unknown): SchedsimError
   const stack = error instanceof Error ? (error.stack ?? '') : '';
   const places = [...`${rest.join('\n')}\n${stack}`.matchAll(/(?:^ |\(|at )((?:[A-Z]:)?[/\\][^\n()]*?):(\d+):\d+/gm)];
   const place = places.find(([, name]) => packageOf(name) === packageOf(file) && !name.startsWith(packageFile('dist')));
+  const plain = cause
+    .replace(/^ParseError:/, 'syntax error:')
+    .replace(/^await is only valid.*/, 'a policy cannot use await');
   const isOwn = place !== undefined && !place[1].startsWith(packageFile('src'));
   const where = isOwn ? `${place[1] === file ? path : place[1]}, line ${place[2]}` : path;
-  return new SchedsimError(`${where}: ${cause.replace(/^ParseError:/, 'syntax error:').trim()}`, { cause: error });
+  return new SchedsimError(`${where}: ${plain.trim()}`, { cause: error });
 }

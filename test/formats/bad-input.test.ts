@@ -81,10 +81,10 @@ test.each([
 
 test.each([
   ['zeros', '', '\0', 'binary file'],
-  ['empty lines', '', '\n', 'grows more than 200 times'],
-  ['comments', '', '; again\n', 'grows more than 200 times'],
-  ['one job', '', lines(swfLine()), 'grows more than 200 times'],
-  ['empty rows', 'job,submit,run,procs\n', ',,,\n', 'grows more than 200 times'],
+  ['empty lines', '', '\n', 'grows more than 100 times'],
+  ['comments', '', '; again\n', 'grows more than 100 times'],
+  ['one job', '', lines(swfLine()), 'grows more than 100 times'],
+  ['empty rows', 'job,submit,run,procs\n', ',,,\n', 'grows more than 100 times'],
   ['stray lines', 'JobID|JobName|Submit|Elapsed|NCPUS\n', 'a|b\n', 'most of it is damaged'],
 ])('a gzip bomb of %s is refused in a small heap', (_, start, text, cause) => {
   const path = fileOf(Buffer.concat([gzipSync(start), ...Array(10_000).fill(gzipSync(megabyte(text)))]));

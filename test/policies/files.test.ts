@@ -69,6 +69,7 @@ test.each([
   [policyText('', "import './absent.ts';"), /^error: mine.ts, line 2: Cannot find module '.\/absent.ts'\n$/],
   [policyText('classof: () => 0'), /^error: mine.ts, line 3: policy "mine": "classof" is not one of/],
   [policyText('\nclassOf: (job) => job.nothing.there'), /hook classOf, job 1, time 0: threw ".*" at mine.ts:4\n$/],
+  [policyText('', 'await 1;'), /^error: mine.ts: a policy cannot use await/],
   ['export const other = 1;', /^error: mine.ts: it has no default export/],
 ])('a faulty file gets one line that places the fault: %#', (text, message) => {
   const cwd = folderWith({ 'mine.ts': text, 'lib/bad.ts': '\n\nlet = = 1;' });
