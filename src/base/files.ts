@@ -36,6 +36,7 @@ export function checkOutput(path: string, others: readonly string[]): void {
   };
   const clash = others.find((other) => sameFile(path, other === '-' ? '/dev/stdin' : other));
   if (path === '') refuse('the name is empty');
+  if (path === '-') refuse('this output needs a file; for standard output, give /dev/stdout');
   if (clash !== undefined) refuse(`it is the same file as ${clash}; choose another name`);
   if (statOf(path)?.isDirectory()) refuse('it is a folder');
   if (!statOf(dirname(path))?.isDirectory()) refuse(`there is no folder ${dirname(path)}`);

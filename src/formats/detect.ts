@@ -19,6 +19,7 @@ const FORMATS: Record<FormatName, () => Promise<Format>> = {
 
 const SAMPLE_BYTES = 2 ** 16;
 const SAMPLE_LINES = 400;
+/** The codes from ESCAPE to the space are ASCII's own separators. */
 const [TAB, ESCAPE] = [9, 27];
 
 interface Detected {
@@ -29,7 +30,7 @@ interface Detected {
 }
 
 function isControl(byte: number): boolean {
-  return byte < 32 && byte !== LINE_FEED && byte !== TAB && byte !== ESCAPE;
+  return byte < ESCAPE && byte !== LINE_FEED && byte !== TAB;
 }
 
 export async function detect(chunks: Chunks, log: Log): Promise<Detected> {

@@ -1,7 +1,8 @@
 // The accounting logs of PBS and Torque.
-import { parseNumber, quoted } from '../base/text.ts';
+import { counted, parseNumber, quoted } from '../base/text.ts';
 import type { Reason } from '../workload/reasons.ts';
 import { badValue, Damage, type Format, type Log } from './log.ts';
+import { warnOfRepeats } from './repeats.ts';
 import { eachLine } from './text.ts';
 import { checkedLength, checkedTime, checkedWidth, parseClockDuration, required } from './values.ts';
 
@@ -11,18 +12,29 @@ const ATTRIBUTE = /(?:^|\s)([\w.]+)=("[^"]*"(?!\S)|\S*)/g;
 
 type Attributes = ReadonlyMap<string, string>;
 
+/** The records in which another key gives a greater width than the one that is used. */
+interface Doubts {
+  count: number;
+  first?: string;
+}
+
 export const pbs: Format = {
   recognises: (sample) => (sample.slice(0, 10).some((line) => RECORD.test(line)) ? 'surely' : 'no'),
 
   async read(text, log) {
-    await eachLine(text, log, (line) => line.trim() !== '' && log.attempt(() => log.skip(addJob(line, log))));
+    const doubts: Doubts = { count: 0 };
+    await eachLine(text, log, (line) => line.trim() !== '' && log.attempt(() => log.skip(addJob(line, log, doubts))));
+    if (doubts.count > 0) {
+      log.warn(`${counted(doubts.count, 'job')} may be wider than replayed: the first is on ${doubts.first}.`);
+    }
+    warnOfRepeats(log);
     log.wholeMachine = true;
     log.countFromFirstSubmit();
   },
 };
 
 /** Gives the reason, if the record is no job. */
-function addJob(line: string, log: Log): Reason | undefined {
+function addJob(line: string, log: Log, doubts: Doubts): Reason | undefined {
   const [, type, id, message = ''] = RECORD.exec(line) ?? [];
   if (type === undefined) throw new Damage(`${quoted(line)} is not of the form "date time;type;id;key=value …"`);
   if (type !== 'E') return 'notJobEnd';
@@ -44,7 +56,7 @@ function addJob(line: string, log: Log): Reason | undefined {
     id,
     submit,
     run: end - start,
-    procs: widthOf(attributes, log.settings.countIn === 'nodes'),
+    procs: widthOf(attributes, log, doubts),
     estimate: estimateOf(attributes.get('Resource_List.walltime')),
     wait: log.waitBetween(submit, start),
     status: exitStatus === undefined ? -1 : exitStatus === '0' ? 1 : 0,
@@ -79,21 +91,30 @@ const WIDTHS: Record<'cores' | 'nodes', readonly (readonly [string, (text: strin
     ['Resource_List.procs', parseNumber],
     ['Resource_List.select', (text) => sumOfParts(text, 'ncpus=')],
     ['total_execution_slots', parseNumber],
+    ['Resource_List.neednodes', (text) => sumOfParts(text, 'ppn=')],
   ],
   nodes: [
     ['Resource_List.nodes', sumOfParts],
     ['Resource_List.nodect', parseNumber],
     ['unique_node_count', parseNumber],
     ['Resource_List.select', sumOfParts],
+    ['Resource_List.neednodes', sumOfParts],
   ],
 };
 
-function widthOf(attributes: Attributes, inNodes: boolean): number {
-  for (const [key, read] of WIDTHS[inNodes ? 'nodes' : 'cores']) {
+function widthOf(attributes: Attributes, log: Log, doubts: Doubts): number {
+  const [best, ...others] = WIDTHS[log.settings.countIn ?? 'cores'].flatMap(([key, read]) => {
     const text = attributes.get(key);
-    if (text !== undefined) return checkedWidth(key, text, read(text));
+    return text === undefined ? [] : [{ key, text, width: read(text) }];
+  });
+  if (best === undefined) return -1;
+  const width = checkedWidth(best.key, best.text, best.width);
+  const greater = others.find((other) => (other.width ?? 0) > width);
+  if (greater) {
+    doubts.count++;
+    doubts.first ??= `line ${log.line}, where ${best.key} gives ${width} but ${greater.key} gives ${greater.width}`;
   }
-  return -1;
+  return width;
 }
 
 /** Adds up a request such as `4:ppn=8+bigmem:ppn=2`. A part begins with a count, or else stands for one node. */

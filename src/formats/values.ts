@@ -1,6 +1,25 @@
 // The checks that every reader makes of a value. Each throws Damage that names the field.
+import { parseNumber } from '../base/text.ts';
 import { MAX_SECONDS, MAX_WIDTH, MIN_SECONDS } from './limits.ts';
 import { badValue } from './log.ts';
+
+export type DecimalMark = 'point' | 'comma';
+
+/** 1,234 and 1.234. */
+export const EITHER_MARK = /^-?[1-9]\d{0,2}[.,]\d{3}$/;
+const WRITTEN_WITH = {
+  point: /^[-+]?([1-9]\d{0,2}([,' ’]\d{3})+|\d*)(\.\d*)?(e[-+]?\d+)?$/i,
+  comma: /^[-+]?([1-9]\d{0,2}([.' ’]\d{3})+|\d*)(,\d*)?(e[-+]?\d+)?$/i,
+};
+
+/** A number whose thousands may be grouped. */
+export function numberWith(mark: DecimalMark, text: string): number | undefined {
+  if (/^\d+$/.test(text)) return Number(text);
+  const plain = text.normalize('NFKC').replace('−', '-');
+  if (!WRITTEN_WITH[mark].test(plain)) return undefined;
+  const ungrouped = plain.replace(mark === 'point' ? /[,' ’]/g : /[.' ’]/g, '');
+  return parseNumber(ungrouped.replace(',', '.'));
+}
 
 /** Whether text is one of the usual ways to leave a value out. */
 export function isBlank(text: string): boolean {

@@ -18,7 +18,7 @@ const PLAIN_ISO = /^(\d{4})-(\d\d)-(\d\d)[T ](\d\d):(\d\d):(\d\d)$/;
 const TIME =
   /(?:T|,?\s+)(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))?(?:\s*([ap])\.?m\.?)?(?:\s*(Z|UTC|GMT)?(?:([-+])(\d\d):?(\d\d)?)?)(?=$|\s\d{4}$)/i;
 const YEAR_FIRST = /^(\d{4})([-/.])(\d\d?)\2(\d\d?)$/;
-const YEAR_LAST = /^(\d\d?)([-/.])(\d\d?)\2(\d{4})(?!\d)/;
+const YEAR_LAST = /^(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)(?!\d)/;
 const WEEKDAY = /^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,?\s+/i;
 
 /** The order that a date such as 25/03/2024 proves; `either` for 04/03/2024; undefined where order does not matter. */
@@ -26,6 +26,8 @@ export function orderShownBy(text: string): DateOrder | 'either' | undefined {
   const match = YEAR_LAST.exec(text);
   if (!match) return undefined;
   const [first, second] = [Number(match[1]), Number(match[3])];
+  // 25/03/24 could also have its year first.
+  if (match[4].length === 2 && second <= 12) return 'either';
   if (first === second || (first > 12 && second > 12)) return undefined;
   return first > 12 ? 'day-first' : second > 12 ? 'month-first' : 'either';
 }
@@ -54,14 +56,22 @@ function dayOf(text: string, order: DateOrder | undefined): Day | undefined {
   if (yearLast?.[0] === text) {
     const settled = order ?? orderShownBy(text);
     if (settled === 'either') return undefined;
-    return settled === 'month-first'
-      ? [+yearLast[4], +yearLast[1], +yearLast[3]]
-      : [+yearLast[4], +yearLast[3], +yearLast[1]];
+    const year = fullYear(yearLast[4]);
+    return settled === 'month-first' ? [year, +yearLast[1], +yearLast[3]] : [year, +yearLast[3], +yearLast[1]];
   }
   const words = text.toLowerCase().split(/[-\s,./]+/);
   const [name, day] = /^\d/.test(text) ? [words[1], words[0]] : words;
-  if (words.length !== 3 || name.length < 3 || !/^\d\d? \d{4}$/.test(`${day} ${words[2]}`)) return undefined;
-  return [+words[2], MONTHS.findIndex((month) => month.startsWith(name)) + 1, +day];
+  if (words.length !== 3 || name.length < 3 || !/^\d\d? (\d\d){1,2}$/.test(`${day} ${words[2]}`)) return undefined;
+  return [fullYear(words[2]), MONTHS.findIndex((month) => month.startsWith(name)) + 1, +day];
+}
+
+function fullYear(digits: string): number {
+  return digits.length > 2 ? +digits : +digits + (+digits < 70 ? 2000 : 1900);
+}
+
+/** Whether a number could be a date without separators: 20240325, or 202403250959. */
+export function looksLikeDate(number: number): boolean {
+  return /^(19[7-9]|20\d)\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(([01]\d|2[0-3])[0-5]\d)?$/.test(`${number}`);
 }
 
 function written(

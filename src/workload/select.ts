@@ -83,7 +83,8 @@ export function named(
     const [{ column, names: known }] = chosen;
     const shown = known.slice(0, MOST_NAMES_SHOWN).map(quoted);
     if (known.length > shown.length) shown.push(`${grouped(known.length - shown.length)} more`);
-    const remedy = known.length === 0 ? `it names no ${column}s` : `choose from ${listed(shown, 'and')}`;
+    const instead = column === 'partition' && records.queue.names.length > 0 ? ', only queues. Give --queues' : '';
+    const remedy = known.length === 0 ? `it names no ${column}s${instead}` : `choose from ${listed(shown, 'and')}`;
     throw new SchedsimError(`${flag}: ${log} has no job in ${column} ${quoted(name)}; ${remedy}`);
   }
   return (at) => chosen.some(({ codes, wanted }) => wanted.has(codes[at]));

@@ -1,7 +1,7 @@
 // The two ends of a time window, as a user gives them.
 import { SchedsimError } from '../base/errors.ts';
 import { parseDuration, parseNumber, quoted } from '../base/text.ts';
-import { isTimeZone, parseDate, TimeZone } from './dates.ts';
+import { isTimeZone, looksLikeDate, parseDate, TimeZone } from './dates.ts';
 import type { Trace } from './trace.ts';
 
 /** Seconds on the log's clock, a duration from its first submit such as `90d`, or a date. */
@@ -14,13 +14,13 @@ export function isMoment(moment: Moment): boolean {
 
 /** A moment on the log's clock. `flag` is for the error. */
 export function timeOf(moment: Moment, trace: Trace, flag: string): number {
-  if (typeof moment === 'number') return moment;
+  if (typeof moment === 'number') return checkedSeconds(moment, trace, flag);
   const offset = parseDuration(moment);
   if (offset !== undefined) {
     return offset + trace.records.submit.reduce((first, time) => (time >= 0 && time < first ? time : first), Infinity);
   }
   const date = parseDate(moment);
-  if (date === undefined) return Number(moment);
+  if (date === undefined) return checkedSeconds(Number(moment), trace, flag);
   if (trace.startTime === undefined) {
     throw new SchedsimError(
       `${flag} is the date ${quoted(moment)}, but ${trace.name} has no dates. Give seconds, or a duration such as 30d`,
@@ -32,4 +32,9 @@ export function timeOf(moment: Moment, trace: Trace, flag: string): number {
     );
   }
   return new TimeZone(trace.timezone).place(date) - trace.startTime;
+}
+
+function checkedSeconds(time: number, { name, startTime, records }: Trace, flag: string): number {
+  if (startTime === undefined || !looksLikeDate(time) || records.submit.some((submit) => submit >= time)) return time;
+  throw new SchedsimError(`${flag} is ${time} seconds, which is after the end of ${name}. Write a date as 2024-03-25`);
 }

@@ -45,6 +45,8 @@ test.each([
   '25.03.2024 14:30',
   '3/25/2024 2:30 PM',
   '25-Mar-2024 14:30',
+  '25-Mar-24 14:30',
+  '3/25/24 14:30',
   '"March 25, 2024, 2:30:00 pm"',
   'Mon Mar 25 14:30:00 2024',
 ])('reads the date %s', async (date) => {
@@ -79,6 +81,9 @@ test.each([
   [['job,submit,procs', '1,0,1'], 'line 1: it has no column run'],
   [[`${HEADER},Run`, '1,0,1,1,1'], 'line 1: two columns are named "run"'],
   [[HEADER, '1,0,1:30,1'], 'line 2: run is "1:30"'],
+  [['job_id,submit,elapsed,cores', '1,0,1,1'], 'line 1: it has no column run'],
+  [[HEADER, '1,25/03/24,1,1'], 'line 2: submit is "25/03/24", which could be'],
+  [[`${HEADER},`, '1,0,30,1,', '2,0,1,500,8'], 'line 3: cell 5 is "8", but the header names no column there'],
   [[HEADER, '1,0,,1'], 'line 2: run is empty'],
   [[HEADER, '1,0,30,1', '2,2024-03-25,30,1'], 'line 3: submit is "2024-03-25"'],
   [[`${HEADER},user`, '1,0,30,1,', '2,0,30,5,1,'], 'line 3: it has 6 cells, but the header has 5'],
@@ -104,4 +109,13 @@ test('warns of what may have been misread: day numbers, another code page, an es
   expect(warnings).toEqual(
     [/day numbers/, /not used: "limit"/, /neither UTF-8 nor Latin-1/].map((words) => expect.stringMatching(words)),
   );
+});
+
+test('warns of dates without separators, and of any column that is not used', async () => {
+  const { warnings } = await read(lines(`${HEADER},estimate,class`, '1,202403250959,30,1,60,low'));
+  expect(warnings).toEqual([/If they are dates/, /not used: "class"/].map((words) => expect.stringMatching(words)));
+});
+
+test('a change of unit leaves no rounding error', async () => {
+  expect(rows(await read(lines('job,submit,run (h),procs', '1,0,1.1,1')), 'run')).toEqual([[3960]]);
 });

@@ -46,3 +46,11 @@ test.each([
 ])('refuses %s', async (line, cause) => {
   expect(await refusal(lines(ended(TIMES), line))).toContain(`log, line 2: ${cause}`);
 });
+
+test('warns of records that contradict their width, and of repeated ones', async () => {
+  const line = ended(`${TIMES} Resource_List.nodes=1 Resource_List.procs=64`);
+  expect((await read(lines(line, line))).warnings).toEqual([
+    expect.stringMatching(/^2 jobs may be wider.*line 1, .*nodes gives 1 but Resource_List.procs gives 64/),
+    expect.stringMatching(/^1 row with the id/),
+  ]);
+});

@@ -209,3 +209,28 @@ test("the administrators' page gives the command that the error gives, and its c
     ['ann', 'lab', 'cpu', 'high', 60, 60, 300, 8, 0],
   ]);
 });
+
+test('steps stay steps when a spreadsheet has taken their ids for numbers', async () => {
+  const trace = await read(
+    lines(HEADER, row(), row({ limit: '' }), row({ id: '7,1', limit: '' }), row({ id: 8, limit: '' })),
+  );
+  expect([rows(trace, 'id').flat(), trace.skipped]).toEqual([[7, 8], { step: 2 }]);
+});
+
+test('a job that left the queue without running never started, whatever its Start', async () => {
+  const instant = (changes, nodes) => `${row({ elapsed: '00:00', ...changes })}|${nodes}`;
+  const trace = await read(
+    lines(
+      `${HEADER}|NodeList`,
+      instant({ id: 1, state: 'DEADLINE' }, ''),
+      instant({ id: 2, state: 'FAILED' }, 'None assigned'),
+      instant({ id: 3, state: 'FAILED', start: '' }, ''),
+      instant({ id: 4, state: 'FAILED' }, 'n1'),
+    ),
+  );
+  expect([rows(trace, 'id').flat(), trace.skipped]).toEqual([[4], { neverStarted: 3 }]);
+});
+
+test.each(['^|^', ';|;', '\x1f'])('reads the delimiter %j', async (delimiter) => {
+  expect(rows(await read(lines(HEADER, row()).replaceAll('|', delimiter)), 'run', 'procs')).toEqual([[1800, 8]]);
+});

@@ -110,7 +110,6 @@ test.each([
   [swfLine({ 2: '1e99' }), 'submit time (field 2) is "1e99", but must be at most 1e12 seconds'],
   [swfLine({ 8: 2.5 }), 'requested processors (field 8) is "2.5", but must be a whole number'],
   [swfLine({ 5: 2 ** 32 + 4 }), 'allocated processors (field 5) is "4294967300", but must be at most 1,000,000,000'],
-  [swfLine({ 9: '3,600' }), 'requested time (field 9) is "3,600", but must be a number of seconds'],
   [swfLine({ 6: 'oops' }), 'CPU time (field 6) is "oops", but must be a number'],
   ['2 10 0 5', 'it has 4 fields, but a line of SWF has 18'],
   [swfLine({ 4: '1 00' }), 'it has 19 fields, but a line of SWF has 18'],
@@ -131,4 +130,40 @@ test('a log of many chunks keeps every record and counts its lines', async () =>
   ).toBe(true);
   expect([trace.count, trace.records.submit.buffer]).toEqual([70_000, expect.any(SharedArrayBuffer)]);
   expect(await refusal(`${many}\r\nx`)).toMatch(/^log, line 70001: /);
+});
+
+test.each([
+  [',', [';,MaxProcs:,128', ';,UnixStartTime:,77', ';,Preemption:,Yes']],
+  [';', [';;MaxProcs:;128', '";";UnixStartTime:;77', ';Preemption:;Yes']],
+  [',', ['"; MaxProcs: 128",,,', '; UnixStartTime: 77,,,', ',,,', '; Preemption: Yes,,,']],
+])('a header survives a spreadsheet that saves with %s: %j', async (separator, header) => {
+  const trace = await read(lines(...header, ...PARTS.map((line) => line.replaceAll(' ', separator))));
+  expect([trace.processors, trace.startTime, trace.count]).toEqual([128, 77, 2]);
+});
+
+test('columns that are named in another order are never read by their places', async () => {
+  const names = 'job submit run wait procs a b c d e status f g h i j k l';
+  for (const header of [names, `# ${names}`]) {
+    const text = lines(header, swfLine());
+    expect(await refusal(text)).toMatch(/^log, line 1: field 3 is named "run"/);
+    expect(rows(await read(text, { format: 'swf' }), 'run')).toEqual([[100]]);
+    expect(rows(await read(lines(header.replace(/\b /g, ','), swfLine({}, ','))), 'run', 'wait')).toEqual([[5, 100]]);
+  }
+  const sentence = '; the user asked that every job of this log be shown here just as it was at first';
+  expect((await read(lines(sentence, swfLine()))).format).toBe('swf');
+});
+
+test("pandas' numbers for columns are no job, and further numbers get a warning", async () => {
+  const numbers = Array.from({ length: 18 }, (_, at) => at).join('\t');
+  expect((await read(lines(numbers, swfLine({}, '\t')))).count).toBe(1);
+  expect((await read(lines(`0 ${swfLine()}`))).warnings).toEqual([expect.stringContaining('Line 1 has 19 fields')]);
+});
+
+test('3,600 is read as the flag says, or as other lines show', async () => {
+  const estimate = async (text, options) => (await read(text, options)).records.estimate.at(-1);
+  const text = lines(swfLine(), swfLine({ 9: '3,600' }));
+  expect(await refusal(text, { skipBadLines: true })).toMatch(/line 2: "3,600" could be 3.6 or 3600.*--decimal-mark/);
+  expect(await estimate(text, { decimalMark: 'point' })).toBe(3600);
+  expect(await estimate(lines(swfLine({ 4: '7,5' }), swfLine({ 9: '3,600' })))).toBe(3.6);
+  expect(await estimate(lines(swfLine(), swfLine({ 9: '3.600' })), { decimalMark: 'comma' })).toBe(3600);
 });

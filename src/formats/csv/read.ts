@@ -1,6 +1,7 @@
 // A spreadsheet's CSV.
 import { listed, parseDuration, quoted } from '../../base/text.ts';
-import { badValue, type Format, type Log } from '../log.ts';
+import { looksLikeDate } from '../../workload/dates.ts';
+import { badValue, type Format, type Log, toMicroseconds } from '../log.ts';
 import { findHeader, type Header, keyOf } from '../table/header.ts';
 import { Notation } from '../table/notation.ts';
 import { checkColumns, type Places, placesOf, readRows } from '../table/sheet.ts';
@@ -22,7 +23,7 @@ const SYNONYMS = {
   estimate: ['estimate', 'requestedtime'],
   user: ['user', 'username', 'userid'],
   priority: ['priority'],
-  requestedStart: ['requestedstart'],
+  requestedStart: ['requestedstart', 'requestedstarttime'],
   start: ['start', 'starttime'],
   wait: ['wait', 'waittime'],
   status: ['status'],
@@ -99,9 +100,13 @@ class SheetReader {
     if (likeSerials && !submits.every(Number.isInteger)) {
       log.warn("The submit times were read as seconds. If they are a spreadsheet's day numbers, save them as dates.");
     }
+    if (!this.dated && submits.every(looksLikeDate)) {
+      log.warn('The submit times were read as seconds. If they are dates, write them as in 2024-03-25 09:00.');
+    }
     const unused = names.filter((name, at) => name !== '' && !Object.values(places).includes(at)).slice(0, 10);
-    if (places.estimate < 0 && unused.length > 0) {
-      log.warn(`No column is named estimate. These were not used: ${listed(unused.map(quoted), 'and')}.`);
+    if (unused.length > 0) {
+      const lack = places.estimate < 0 ? 'No column is named estimate. ' : '';
+      log.warn(`${lack}These columns were not used: ${listed(unused.map(quoted), 'and')}.`);
     }
   }
 
@@ -169,7 +174,8 @@ class SheetReader {
 
   private seconds(text: string, column: number): number | undefined {
     const amount = this.notation.number(text);
-    return amount === undefined ? undefined : amount * this.units[column];
+    const unit = this.units[column];
+    return amount === undefined || unit === 1 ? amount : toMicroseconds(amount * unit);
   }
 
   private status(text: string): number {

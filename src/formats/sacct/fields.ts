@@ -17,6 +17,7 @@ export const SYNONYMS = {
   queue: ['qos', 'partition'],
   partition: ['partition'],
   cluster: ['cluster'],
+  nodeList: ['nodelist'],
 };
 export type Field = keyof typeof SYNONYMS;
 

@@ -5,22 +5,29 @@ import { KNOWN_KEYS } from './fields.ts';
 
 export interface FixedHeader extends Header {
   readonly widths: readonly number[];
+  /** What stands before every line of output that was pasted into a message. */
+  readonly indent: string;
   /** The header's two lines, which come again where files were joined. */
   readonly written: readonly string[];
 }
 
 export function findFixedHeader(sample: readonly string[]): FixedHeader | undefined {
-  const rule = sample.findIndex((line) => /^-+( -+)+ *$/.test(line));
+  const rule = sample.findIndex((line) => /^\s*-+( -+)+ *$/.test(line));
   if (rule < 1) return undefined;
   const widths = sample[rule]
     .trim()
     .split(' ')
     .map((dashes) => dashes.length);
-  const names = splitFixed(sample[rule - 1], widths)?.map((name, at) => inFull(name, widths[at]));
+  const indent = sample[rule].slice(0, sample[rule].indexOf('-'));
+  const names = splitFixed(unindented(sample[rule - 1], indent), widths)?.map((name, at) => inFull(name, widths[at]));
   if (!names) return undefined;
   const known = names.filter((name) => KNOWN_KEYS.has(keyOf(name))).length;
   const written = [sample[rule - 1].trim(), sample[rule].trim()];
-  return { lines: rule + 1, separator: ' ', names, known, widths, written };
+  return { lines: rule + 1, separator: ' ', names, known, widths, indent, written };
+}
+
+export function unindented(line: string, indent: string): string {
+  return line.startsWith(indent) ? line.slice(indent.length) : line;
 }
 
 /** A name is cut to its column's width, as TimelimitRaw is by default. */

@@ -1,7 +1,8 @@
 // From a row of sacct to a job.
-import { counted, listed, parseNumber, quoted } from '../../base/text.ts';
+import { listed, parseNumber, quoted } from '../../base/text.ts';
 import type { Reason } from '../../workload/reasons.ts';
 import { badValue, Damage, type Log } from '../log.ts';
+import { warnOfRepeats } from '../repeats.ts';
 import { type Header, keyOf } from '../table/header.ts';
 import { Notation } from '../table/notation.ts';
 import type { Places } from '../table/sheet.ts';
@@ -10,8 +11,9 @@ import type { Field } from './fields.ts';
 
 type Cell = (field: Field) => string;
 
-const CANCELLED = 5;
 const HOUR = 3600;
+/** The states in which a job can leave the queue without running. */
+const WITHDRAWN = /^(cancel|deadline|revoked|(ca|dl|rv)$)/i;
 const MULTIPLES: Readonly<Record<string, number>> = { '': 1, K: 2 ** 10, M: 2 ** 20 };
 /** A step has none of these. */
 const JOBS_ONLY: readonly Field[] = ['user', 'partition', 'limit'];
@@ -19,6 +21,8 @@ const JOBS_ONLY: readonly Field[] = ['user', 'partition', 'limit'];
 export class JobReader {
   readonly notation: Notation;
   private readonly clusters = new Set<string>();
+  /** The id in the last row that had what only jobs have. */
+  private lastFullId: string | undefined;
   private readonly log: Log;
   private readonly names: readonly string[];
   private readonly keys: readonly string[];
@@ -53,13 +57,7 @@ export class JobReader {
         `sacct cut names such as ${quoted(cut[0])} short, so some may be taken for one. Export with --parsable2.`,
       );
     }
-    const repeats = repeatedRecords(log);
-    if (repeats > 0) {
-      log.warn(
-        `${counted(repeats, 'row')} with the id, submit and start of another ${repeats === 1 ? 'is' : 'are'} replayed too. ` +
-          'If you joined exports that overlap, remove the repeats.',
-      );
-    }
+    warnOfRepeats(log);
   }
 
   /** Gives the reason, if the row is no job that ran. */
@@ -74,8 +72,9 @@ export class JobReader {
 
     const submit = this.time(cell, 'submit');
     const elapsed = places.elapsed < 0 ? undefined : this.length(cell, 'elapsed', 1);
-    const status = statusOf(state);
-    if (status === CANCELLED && elapsed === 0) return 'neverStarted';
+    // Slurm may give a job that never started its end as its start.
+    const withdrawn = WITHDRAWN.test(state) || /^none a/i.test(cell('nodeList'));
+    if (elapsed === 0 && (withdrawn || (places.start >= 0 && isBlank(cell('start'))))) return 'neverStarted';
     const earliestEnd =
       places.end < 0 || (elapsed !== undefined && isBlank(cell('end'))) ? undefined : this.time(cell, 'end');
     // In the hour that the clock shows twice, the end less the run time tells which pass a start was in.
@@ -83,7 +82,7 @@ export class JobReader {
       earliestEnd === undefined || elapsed === undefined ? submit : Math.max(submit, earliestEnd - elapsed);
     const start = places.start < 0 ? undefined : this.time(cell, 'start', notBefore);
     const run = elapsed ?? this.runFrom(start ?? submit, cell);
-    if (status === CANCELLED && run === 0) return 'neverStarted';
+    if (withdrawn && run === 0) return 'neverStarted';
     if (start !== undefined && earliestEnd !== undefined && log.timezone === undefined) {
       if (Math.abs(earliestEnd - start - run) === HOUR) {
         log.warn('The clock seems to have changed during the log. Give its zone with --timezone.');
@@ -95,7 +94,7 @@ export class JobReader {
       id,
       submit,
       run,
-      status,
+      status: statusOf(state),
       procs: this.width(cell),
       estimate: unlimited ? -1 : this.length(cell, 'limit', 60),
       wait: log.waitBetween(submit, start),
@@ -114,10 +113,13 @@ export class JobReader {
 
   private isStep(cell: Cell): boolean {
     const ids = [cell('id'), cell('rawId')].filter((id) => id !== '');
-    if (ids.some((id) => id.includes('.'))) return true;
-    if (ids.some((id) => !id.endsWith('+') || id.includes('['))) return false;
+    // A spreadsheet makes the step 7.1 into 7,1, and 7.0 into 7.
+    if (ids.some((id) => /\.|^\d+,\d+$/.test(id))) return true;
     const telling = JOBS_ONLY.filter((field) => this.places[field] >= 0);
-    if (telling.length > 0) return telling.every((field) => cell(field) === '');
+    const bare = telling.length > 0 && telling.every((field) => cell(field) === '');
+    if (!bare) this.lastFullId = ids[0];
+    if (ids.some((id) => !id.endsWith('+') || id.includes('['))) return bare && ids[0] === this.lastFullId;
+    if (telling.length > 0) return bare;
     throw new Damage(
       `${this.nameOf('id')} is cut short to ${quoted(ids[0])}, and may be a step: export with --parsable2`,
     );
@@ -165,16 +167,4 @@ export class JobReader {
     const width = multiple === '' ? Number(digits) : Math.round(Number(digits) * MULTIPLES[multiple.toUpperCase()]);
     return checkedWidth(this.nameOf(unit), text, width);
   }
-}
-
-function repeatedRecords({ columns }: Log): number {
-  const { count, submit, wait } = columns;
-  const compare = (one: number, other: number): number => {
-    const byTime = submit[one] - submit[other] || wait[one] - wait[other];
-    if (byTime !== 0) return byTime;
-    const [first, second] = [String(columns.idAt(one)), String(columns.idAt(other))];
-    return first < second ? -1 : first > second ? 1 : 0;
-  };
-  const sorted = new Int32Array(count).map((_, at) => at).sort(compare);
-  return sorted.reduce((repeats, at, place) => repeats + Number(place > 0 && compare(sorted[place - 1], at) === 0), 0);
 }

@@ -7,11 +7,12 @@ import { type Places, placesOf } from '../table/sheet.ts';
 import { eachLine } from '../text.ts';
 import { DelimitedRows } from './delimited.ts';
 import { columnOf, type Field, KNOWN_KEYS, SACCT_COMMAND, SYNONYMS, TIMESTAMP } from './fields.ts';
-import { type FixedHeader, findFixedHeader, splitFixed } from './fixed.ts';
+import { type FixedHeader, findFixedHeader, splitFixed, unindented } from './fixed.ts';
 import { JobReader } from './jobs.ts';
 
 /** No column of sacct's has these names, and a spreadsheet's CSV has one of them. */
-const CSV_KEYS = ['run', 'runtime', 'duration', 'procs'];
+const CSV_KEYS = ['run', 'runtime', 'duration', 'procs', 'estimate', 'requestedstart'];
+const CSV_WIDTHS = ['processors', 'cores', 'cpus', 'width'];
 
 export const sacct: Format = {
   recognises(sample, settings) {
@@ -25,7 +26,8 @@ export const sacct: Format = {
     const keys = header.names.map(keyOf);
     const { id, elapsed, cores, nodes } = placesOf(SYNONYMS, keys);
     const telling = (id >= 0 && header.known > 2) || elapsed >= 0 || cores >= 0 || nodes >= 0;
-    return telling && !CSV_KEYS.some((key) => keys.includes(key)) ? 'surely' : 'no';
+    const foreign = cores < 0 && nodes < 0 ? [...CSV_KEYS, ...CSV_WIDTHS] : CSV_KEYS;
+    return telling && !foreign.some((key) => keys.includes(key)) ? 'surely' : 'no';
   },
 
   async read(text, log, sample) {
@@ -43,12 +45,12 @@ export const sacct: Format = {
     if ('widths' in header) {
       await eachLine(text, log, (line) => {
         if (log.line <= header.lines || line.trim() === '' || header.written.includes(line.trim())) return;
-        const cells = splitFixed(line, header.widths);
+        const cells = splitFixed(unindented(line, header.indent), header.widths);
         if (cells) jobs.notation.offer(cells, log.line);
         else log.damaged('it does not keep to the columns under the row of dashes');
       });
     } else {
-      const used = Object.values({ ...places, [unit === 'cores' ? 'nodes' : 'cores']: -1 });
+      const used = Object.values({ ...places, nodeList: -1, [unit === 'cores' ? 'nodes' : 'cores']: -1 });
       const columns = keys.map((key, at) => columnOf(key, header.separator, used.includes(at)));
       const rows = new DelimitedRows(log, header, columns, (cells, line) => jobs.notation.offer(cells, line));
       await eachLine(text, log, (line) => log.line > header.lines && rows.push(line));

@@ -1,7 +1,7 @@
 // A line of SWF as other tools write it: other separators, empty fields, names, and further columns.
-import { counted, parseNumber } from '../../base/text.ts';
+import { counted, parseNumber, quoted } from '../../base/text.ts';
 import { badValue, Damage, type Log } from '../log.ts';
-import { checkedLength, checkedTime, checkedWidth, isBlank, statusOf } from '../values.ts';
+import { checkedLength, checkedTime, checkedWidth, EITHER_MARK, isBlank, numberWith, statusOf } from '../values.ts';
 import { FIELD, FIELD_COUNT } from './scan.ts';
 
 const FIELD_NAMES = [
@@ -31,14 +31,28 @@ function words(line: string): string[] {
   return line.trim().split(/\s+/);
 }
 
-/** A comma is a decimal comma, unless it could be grouping thousands. */
-function numberIn(text: string): number | undefined {
-  if (isBlank(text)) return -1;
-  return parseNumber(/^-?[1-9]\d{0,2},\d{3}$/.test(text) ? '' : text.replace(',', '.'));
+/** Gives -1 for a blank, and undefined for text that is no number. */
+type NumberReader = (text: string) => number | undefined;
+
+/** Without --decimal-mark, a point or a comma is a decimal mark. 1,234 is so only if `rows` show a decimal comma. */
+export function numberReader(log: Log, rows: readonly string[]): NumberReader {
+  const { decimalMark } = log.settings;
+  const showsComma = (field: string): boolean => /^-?\d+,\d+$/.test(field) && !EITHER_MARK.test(field);
+  const settled = rows.some((row) => row.includes(',') && splitFields(row).slice(0, FIELD.status).some(showsComma));
+  return (text) => {
+    if (isBlank(text)) return -1;
+    if (decimalMark) return numberWith(decimalMark, text);
+    if (settled || !text.includes(',') || !EITHER_MARK.test(text)) return parseNumber(text.replace(',', '.'));
+    const digits = Number(text.replace(',', ''));
+    throw log.refusal(
+      `${quoted(text)} could be ${digits / 1000} or ${digits}. Say which with --decimal-mark`,
+      log.line,
+    );
+  };
 }
 
 /** Adds a line's record. `usualCount` is the number of fields on the log's first line. */
-export function addRecord(fields: readonly string[], usualCount: number, log: Log): void {
+export function addRecord(fields: readonly string[], usualCount: number, numberIn: NumberReader, log: Log): void {
   // One number too many is what a stray space or a lost line end leaves; a remark at the end is harmless.
   const overlong = usualCount === FIELD_COUNT && parseNumber(fields[FIELD_COUNT] ?? '') !== undefined;
   if (fields.length < FIELD_COUNT || overlong) {
@@ -64,14 +78,15 @@ export function addRecord(fields: readonly string[], usualCount: number, log: Lo
     run: checked(checkedLength, FIELD.run),
     procs: checked(checkedWidth, requested ? FIELD.requested : FIELD.allocated),
     estimate: checked(checkedLength, FIELD.estimate),
-    status: statusIn(fields[FIELD.status]),
+    status: statusIn(fields[FIELD.status], numberIn),
     user: label(FIELD.user),
     group: label(FIELD.group),
     queue: label(FIELD.queue),
     partition: label(FIELD.partition),
   };
   const thinkTime = checked(checkedTime, FIELD.thinkTime);
-  const precedingJob = numberIn(fields[FIELD.precedingJob]);
+  // A comma here may part the jobs of a list.
+  const precedingJob = /,(?!0+$)/.test(fields[FIELD.precedingJob]) ? undefined : numberIn(fields[FIELD.precedingJob]);
   const at = log.add(job);
   if (precedingJob === undefined || !Number.isFinite(precedingJob)) {
     log.warn('Where field 17 names several preceding jobs, or names one in text, it is taken to name none.');
@@ -80,7 +95,7 @@ export function addRecord(fields: readonly string[], usualCount: number, log: Lo
   }
 }
 
-function statusIn(text: string): number {
+function statusIn(text: string, numberIn: NumberReader): number {
   const status = numberIn(text);
   if (status === undefined && /^[A-Z_]{2,}\+?$/.test(text)) return statusOf(text);
   if (status === undefined || !Number.isInteger(status))

@@ -1,12 +1,10 @@
 // The Standard Workload Format of the Parallel Workloads Archive.
-import { parseNumber } from '../../base/text.ts';
-import { headerValue } from '../../workload/trace.ts';
+import { parseNumber, quoted } from '../../base/text.ts';
 import type { Chunks } from '../bytes.ts';
-import { MAX_WIDTH } from '../limits.ts';
 import type { Format, Log } from '../log.ts';
 import { blocksOf, decoded, LINE_FEED } from '../text.ts';
-import { addRecord, splitFields } from './line.ts';
-import { joinParts } from './parts.ts';
+import { applyHeader, commentText, isComment, misplacedColumn, namesColumns } from './header.ts';
+import { addRecord, numberReader, splitFields } from './line.ts';
 import { FIELD, FIELD_COUNT, scanPlainLines } from './scan.ts';
 
 const ROWS_JUDGED = 10;
@@ -14,10 +12,9 @@ const ROWS_JUDGED = 10;
 export const swf: Format = {
   recognises(sample, { columns }) {
     if (columns) return 'no';
-    const rows = sample
-      .filter((line) => !/^\s*([;#]|$)/.test(line))
-      .slice(0, ROWS_JUDGED)
-      .map(splitFields);
+    // Such a table is read by its names, as CSV, if it can be.
+    if (misplacedColumn(sample)) return 'perhaps';
+    const rows = sample.filter(isRow).slice(0, ROWS_JUDGED).map(splitFields);
     if (rows.length > 0 && (isRecord(rows[0]) || namesSwfColumns(rows[0]))) return 'surely';
     const numbers = rows.some(
       (fields) => fields.length > 3 && fields.every((field) => parseNumber(field) !== undefined),
@@ -27,6 +24,10 @@ export const swf: Format = {
   read,
 };
 
+function isRow(line: string): boolean {
+  return !isComment(line) && !/^[\s,"]*$/.test(line);
+}
+
 function isRecord(fields: readonly string[]): boolean {
   return (
     fields.length >= FIELD_COUNT &&
@@ -35,7 +36,6 @@ function isRecord(fields: readonly string[]): boolean {
   );
 }
 
-/** A table whose columns are in any other order is read by their names, as CSV. */
 function namesSwfColumns(fields: readonly string[]): boolean {
   const names = [FIELD.submit, FIELD.wait, FIELD.run, FIELD.status].map((at) => fields[at]);
   return (
@@ -44,50 +44,46 @@ function namesSwfColumns(fields: readonly string[]): boolean {
   );
 }
 
-async function read(text: Chunks, log: Log): Promise<void> {
+async function read(text: Chunks, log: Log, sample: readonly string[]): Promise<void> {
+  const misplaced = log.settings.format === undefined ? misplacedColumn(sample) : undefined;
+  if (misplaced) {
+    throw log.refusal(
+      `field ${misplaced.field} is named ${quoted(misplaced.name)}, which is not SWF's order. Save the log as CSV with ` +
+        'the columns job, submit, run and procs, or give --format swf if the names are wrong',
+      misplaced.line,
+    );
+  }
+  const numberIn = numberReader(log, sample.filter(isRow));
   /** How many fields the first record has. */
   let usualCount: number | undefined;
 
   function readLine(line: string): void {
-    const trimmed = line.trim();
-    if (/^[;#]/.test(trimmed)) {
-      if (log.columns.count === 0) log.addHeaderLine(trimmed.replace(/^[;#] ?/, ''));
-    } else if (!/^[\s,"]*$/.test(trimmed)) {
+    if (isComment(line)) {
+      if (log.columns.count === 0) log.addHeaderLine(commentText(line));
+    } else if (isRow(line)) {
       const fields = splitFields(line);
       if (log.columns.count === 0 && namesColumns(fields)) return;
-      usualCount ??= log.columns.count === 0 ? Math.max(fields.length, FIELD_COUNT) : FIELD_COUNT;
+      if (usualCount === undefined && parseNumber(fields[FIELD_COUNT] ?? '') !== undefined) {
+        log.warn(
+          `Line ${log.line} has ${fields.length} fields. The first ${FIELD_COUNT} of each line are read as SWF.`,
+        );
+      }
+      usualCount ??= Math.max(fields.length, FIELD_COUNT);
       const expected = usualCount;
-      log.attempt(() => addRecord(fields, expected, log));
+      log.attempt(() => addRecord(fields, expected, numberIn, log));
     }
   }
 
+  // The scanner knows only decimal points, and would take a first row of numbers for a record whatever it is.
+  const scan = (block: Buffer, from: number): number =>
+    usualCount === undefined || log.settings.decimalMark === 'comma' ? from : scanPlainLines(block, from, log);
   for await (const block of blocksOf(text, log)) {
-    for (let at = scanPlainLines(block, 0, log); at < block.length; ) {
+    for (let at = scan(block, 0); at < block.length; ) {
       const end = block.indexOf(LINE_FEED, at);
       log.line++;
       if (end > at) readLine(decoded(block.subarray(at, end)));
-      at = scanPlainLines(block, end + 1, log);
+      at = scan(block, end + 1);
     }
   }
   applyHeader(log);
-}
-
-function namesColumns(fields: readonly string[]): boolean {
-  return fields.length >= FIELD_COUNT && fields.every((field) => parseNumber(field) === undefined);
-}
-
-function applyHeader(log: Log): void {
-  log.processors = sizeIn(log, 'MaxProcs') ?? sizeIn(log, 'MaxNodes');
-  log.startTime = parseNumber(headerValue(log.header, 'UnixStartTime') ?? '');
-  log.timezone ??= headerValue(log.header, 'TimeZoneString');
-  const preemption = headerValue(log.header, 'Preemption') ?? '';
-  if (/^(yes|double)\b/i.test(preemption)) joinParts(log, /^double/i.test(preemption));
-}
-
-/** The positive number that a header value begins with. */
-function sizeIn(log: Log, key: string): number | undefined {
-  const digits = /^\+?(\d{1,3}(,\d{3})+(?!\d)|\d+)/.exec(headerValue(log.header, key) ?? '')?.[1];
-  const size = Number(digits?.replaceAll(',', ''));
-  if (size > MAX_WIDTH) throw log.refusal(`the header's ${key} is over the limit of 1,000,000,000. Correct it`);
-  return size > 0 ? size : undefined;
 }

@@ -1,6 +1,6 @@
 // Standard SWF: 18 numbers a line, and no name of a user or a group.
 import { printable } from '../../base/text.ts';
-import { headerValue, type Labels, type Trace } from '../../workload/trace.ts';
+import { headerValue, type Labels } from '../../workload/trace.ts';
 import { type Export, inPieces, type Writer, warnOfLostRequests } from '../output.ts';
 
 /** The fields of a line that a replay changes. */
@@ -37,8 +37,12 @@ export function* swfText(jobs: Export, note: string, timesOf: (job: number) => S
   const { trace, count, record } = jobs;
   const { id, precedingJob, thinkTime } = trace.records;
   const sameIds = keepsIds(jobs);
-  const [user, group, queue, partition] = (['user', 'group', 'queue', 'partition'] as const).map(
-    (column) => new Numbering(trace, trace.records[column], record),
+  // Elsewhere than in SWF, a user's number is a real uid, which a site would not want to share.
+  const [user, group] = [trace.records.user, trace.records.group].map(
+    (labels) => new Numbering(labels, record, trace.format === 'swf'),
+  );
+  const [queue, partition] = [trace.records.queue, trace.records.partition].map(
+    (labels) => new Numbering(labels, record, true),
   );
   const header = [...headerOf(jobs), ...queue.legend('Queue'), ...partition.legend('Partition'), `Note: ${note}`];
   yield header.map((line) => `; ${printable(line.replaceAll('\t', ' '))}`.trimEnd().concat('\n')).join('');
@@ -76,20 +80,22 @@ function headerOf({ trace, count, processors }: Export): string[] {
     'Preemption: No',
     ...(dated ? [`UnixStartTime: ${startTime}`] : []),
     ...(timezone !== undefined && lacks('TimeZoneString') ? [`TimeZoneString: ${timezone}`] : []),
-    ...(dated && timezone === undefined ? ['Note: Local times with no zone were taken as UTC'] : []),
+    ...(dated && timezone === undefined && trace.format !== 'pbs'
+      ? ['Note: Local times with no zone were taken as UTC']
+      : []),
   ];
 }
 
-/** Numbers for a column's names, from 1 in order of appearance. The numbers of a log that is SWF already are kept. */
+/** Numbers for a column's names, from 1 in order of appearance. Names that are all numbers can be kept. */
 class Numbering {
   private readonly labels: Labels;
   private readonly record: Int32Array;
   private readonly numbers: Float64Array;
   private readonly renamed: string[] = [];
 
-  constructor({ format }: Trace, labels: Labels, record: Int32Array) {
+  constructor(labels: Labels, record: Int32Array, keepsNumbers: boolean) {
     const { codes, names } = labels;
-    const kept = format === 'swf' && names.every((name) => /^\d{1,12}$/.test(name));
+    const kept = keepsNumbers && names.every((name) => /^(0|[1-9]\d{0,11})$/.test(name));
     this.labels = labels;
     this.record = record;
     this.numbers = Float64Array.from(names, (name) => (kept ? Number(name) : -1));

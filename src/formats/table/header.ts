@@ -51,7 +51,10 @@ export function findHeader(
 /** The usual separators, and whatever else stands between a line's first two words. */
 function separatorsIn(line: string): string[] {
   const other = /^\w+([^\w"]+)[A-Za-z]/.exec(line)?.[1];
-  return [...SEPARATORS.filter((separator) => line.includes(separator)), ...(other?.trim() ? [other] : [])];
+  const usual = SEPARATORS.filter((separator) => line.includes(separator));
+  if (!other?.trim()) return usual;
+  // The first of equals wins, and ^|^ must beat the | inside it.
+  return other.trim().length > 1 ? [other, ...usual] : [...usual, other];
 }
 
 /** The separator that cuts the most rows into `count` cells, or failing that the most frequent one. */

@@ -1,9 +1,9 @@
 // How a table writes its dates and numbers. A row that could be read in two ways waits until a later one settles it.
-import { parseNumber, quoted } from '../../base/text.ts';
+import { quoted } from '../../base/text.ts';
 import { type DateOrder, orderShownBy, parseDate, TimeZone } from '../../workload/dates.ts';
 import type { Log } from '../log.ts';
+import { type DecimalMark, EITHER_MARK, numberWith } from '../values.ts';
 
-type DecimalMark = 'point' | 'comma';
 type Cells = readonly string[];
 
 /** The places of the columns that hold dates, and of those that hold numbers. One column may be in both. */
@@ -15,13 +15,6 @@ export interface Layout {
 }
 
 const MOST_ROWS_WAITING = 500_000;
-const DIGITS = /^\d+$/;
-/** 1,234 and 1.234. */
-const EITHER_MARK = /^-?[1-9]\d{0,2}[.,]\d{3}$/;
-const WRITTEN_WITH = {
-  point: /^[-+]?([1-9]\d{0,2}([,' ’]\d{3})+|\d*)(\.\d*)?(e[-+]?\d+)?$/i,
-  comma: /^[-+]?([1-9]\d{0,2}([.' ’]\d{3})+|\d*)(,\d*)?(e[-+]?\d+)?$/i,
-};
 
 export class Notation {
   private order: DateOrder | undefined;
@@ -63,11 +56,7 @@ export class Notation {
   }
 
   number(text: string): number | undefined {
-    if (DIGITS.test(text)) return Number(text);
-    const [plain, mark] = [text.normalize('NFKC').replace('−', '-'), this.mark ?? 'point'];
-    if (!WRITTEN_WITH[mark].test(plain)) return undefined;
-    const ungrouped = plain.replace(mark === 'point' ? /[,' ’]/g : /[.' ’]/g, '');
-    return parseNumber(ungrouped.replace(',', '.'));
+    return numberWith(this.mark ?? 'point', text);
   }
 
   /** Seconds since 1970. See TimeZone for `notBefore`. */
@@ -95,8 +84,7 @@ export class Notation {
     const text = cells[column];
     if (!text.includes('.') && !text.includes(',')) return;
     if (!EITHER_MARK.test(text)) {
-      const plain = text.normalize('NFKC');
-      this.mark ??= (['point', 'comma'] as const).find((mark) => WRITTEN_WITH[mark].test(plain));
+      this.mark ??= (['point', 'comma'] as const).find((mark) => numberWith(mark, text) !== undefined);
     } else if (this.layout.separator === ',' && text.includes('.')) {
       // Where commas part the cells, points are decimal points.
       this.mark ??= 'point';

@@ -47,6 +47,7 @@ export function checkColumns<Field extends string>(
 export async function readRows(text: Chunks, log: Log, header: Header, notation: Notation): Promise<void> {
   const named = header.names.findLastIndex((name) => name !== '') + 1;
   let usualCount: number | undefined;
+  let usualFilled: number | undefined;
   await eachQuotedRow(text, log, header, (written, line) => {
     const cells = written.map((cell) => cell.trim());
     const filled = cells.findLastIndex((cell) => cell !== '') + 1;
@@ -54,7 +55,11 @@ export async function readRows(text: Chunks, log: Log, header: Header, notation:
     // Rows may all end in a separator. One that alone has a cell more may have had its values shifted.
     usualCount ??= filled <= header.names.length ? cells.length : undefined;
     const overlong = cells.length > Math.max(usualCount ?? 0, header.names.length) || filled > header.names.length;
-    if (cells.length >= named && !overlong) notation.offer(cells, line);
+    // So may one that alone has a number where the header has no name.
+    usualFilled ??= Math.max(filled, named);
+    if (!overlong && filled > usualFilled && /^[\d.,]+$/.test(cells[filled - 1])) {
+      log.damaged(`cell ${filled} is ${quoted(cells[filled - 1])}, but the header names no column there`, line);
+    } else if (cells.length >= named && !overlong) notation.offer(cells, line);
     else log.damaged(`it has ${counted(cells.length, 'cell')}, but the header has ${header.names.length}`, line);
   });
   notation.finish();
