@@ -1,15 +1,14 @@
 // Small workloads made to find a policy's faults.
 import { Columns } from '../formats/columns.ts';
-import { plainSwf } from '../formats/swf/plain.ts';
+import { type PlainJob, plainSwf } from '../formats/swf/plain.ts';
 import type { RandomStream } from '../kernel/random.ts';
 import type { ReplayOptions } from '../replay/settings.ts';
-import type { GeneratedJob } from '../workload/generator/generate.ts';
 import type { Trace } from '../workload/trace.ts';
 
 export interface TestCase {
   readonly processors: number;
   /** In order of submit. Their ids count from 1. */
-  readonly jobs: readonly GeneratedJob[];
+  readonly jobs: readonly PlainJob[];
   readonly options: Omit<ReplayOptions, 'policy' | 'params' | 'scenario'>;
 }
 
@@ -24,7 +23,10 @@ export function traceOf({ processors, jobs }: Pick<TestCase, 'processors' | 'job
     columns.estimate[at] = job.estimate;
     columns.status[at] = 1;
     columns.user[at] = columns.labels.user.ofNumber(job.user);
-    for (const unknown of [columns.wait, columns.group, columns.queue, columns.partition]) unknown[at] = -1;
+    columns.wait[at] = -1;
+    for (const name of ['group', 'queue', 'partition'] as const) {
+      columns[name][at] = columns.labels[name].ofNumber(job.queue ?? -1);
+    }
   }
   const described = {
     name: 'test case',
@@ -56,11 +58,11 @@ export function randomCase(draws: RandomStream): TestCase {
   const processors = pick([2, 4, 8, 16, 64]);
   const unit = pick([60, 180, 500, 900, 3600]);
   let submit = 0;
-  const jobs = Array.from({ length: 4 + upTo(36) }, (): GeneratedJob => {
+  const jobs = Array.from({ length: 4 + upTo(36) }, (): PlainJob => {
     const run = unit * pick([1, 1, 2, 3, 4, 6, 12]);
     submit += unit * pick([0, 0, 1, 1, 2, 4]);
     const procs = pick([1, upTo(processors / 2), processors / 2, upTo(processors), processors]);
-    return { submit, run, procs, estimate: run * pick([1, 1, 2, 3, 10]), user: upTo(3) };
+    return { submit, run, procs, estimate: run * pick([1, 1, 2, 3, 10]), user: upTo(3), queue: upTo(3) };
   });
   // Half are plain, since only there is a pivot promised its slot.
   const plain = draws.succeeds(0.5);
@@ -76,6 +78,12 @@ export function randomCase(draws: RandomStream): TestCase {
 
 /** The place, in a siege, of the job that may starve. */
 export const BESIEGED = 2;
+/** The user and queue of that job, and of the others. */
+const SIDES = [
+  [1, 1],
+  [1, 2],
+  [2, 1],
+];
 
 /**
  * Sieges: one job arrives into an endless stream of others that the machine can just keep up with. First come, first
@@ -86,20 +94,23 @@ export function sieges(): ((seconds: number) => TestCase)[] {
   const shapes = [600, 5000, 20_000].flatMap((run) =>
     [processors / 2, processors].flatMap((procs) =>
       [1, processors].flatMap((width) =>
-        [300, 50_000].map((length) => ({
-          run,
-          procs,
-          victim: { submit: 1, run: length, estimate: length, procs: width, user: 1 },
-        })),
+        [300, 50_000].flatMap((length) =>
+          SIDES.map(([own, other]) => ({
+            run,
+            procs,
+            other,
+            victim: { submit: 1, run: length, estimate: length, procs: width, user: own, queue: own },
+          })),
+        ),
       ),
     ),
   );
-  return shapes.map(({ run, procs, victim }) => (seconds) => {
+  return shapes.map(({ run, procs, other, victim }) => (seconds) => {
     // Half-width jobs overlap, so the machine is never empty; of full-width ones, one is always waiting.
     const gap = (run * procs) / processors;
-    const stream = Array.from({ length: BESIEGED + Math.max(8, Math.ceil(seconds / gap)) }, (_, at): GeneratedJob => {
+    const stream = Array.from({ length: BESIEGED + Math.max(8, Math.ceil(seconds / gap)) }, (_, at): PlainJob => {
       const submit = Math.max(0, at - (procs === processors ? 1 : 0)) * gap;
-      return { submit, run, estimate: run, procs, user: 1 };
+      return { submit, run, estimate: run, procs, user: other, queue: other };
     });
     return {
       processors,

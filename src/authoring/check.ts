@@ -156,7 +156,7 @@ function besiege(subject: Subject, siege: (seconds: number) => TestCase): CheckR
       return { contract: { fails: true, message: error.message, example } };
     }
   }
-  const message = `job ${BESIEGED + 1} is overtaken for as long as jobs keep coming; it still waited after ${duration(LONG_SIEGE)} of them`;
+  const message = `job ${BESIEGED + 1} is overtaken for as long as jobs keep coming; it still waited after ${duration(LONG_SIEGE)} of them. The saved log has only the first few`;
   return { starvation: { fails: true, message, example: siege(0) } };
 }
 

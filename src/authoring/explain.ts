@@ -28,6 +28,8 @@ const LOSSES: Record<SlotLoss, string> = {
 };
 
 const OBSTACLES: Record<Obstacle['kind'], string> = {
+  refused: LOSSES.refused,
+  capped: 'it would have put its user over userCap',
   full: 'too few processors were free',
   slot: 'enough were free, but it would have delayed the slot of',
   outage: 'enough were free, but it would have run into an outage',
@@ -63,7 +65,9 @@ class Story {
   private moves: Sentence[] = [];
   /** The jobs that ended before their limits in this instant. */
   private endedEarly: { index: number; by: number }[] = [];
-  private overtakers: number[] = [];
+  /** Whether the policy's mayStart refused it in this instant. */
+  private refused = false;
+  private readonly overtakers = new Set<number>();
   /** What has held it back since `obstacleSince`, and the seconds that each kind has cost before. */
   private obstacle: Obstacle | undefined;
   private obstacleSince = 0;
@@ -82,7 +86,8 @@ class Story {
     } else if (happening === 'ended' && entry.start + entry.limit > now) {
       this.endedEarly.push({ index: entry.index, by: entry.start + entry.limit - now });
     } else if (happening === 'started' && this.isWaiting() && entry.arrival > (this.entry as Entry).arrival) {
-      this.overtakers.push(entry.index);
+      // A trial that runs out has got its job nowhere.
+      if (entry.run <= entry.hardLimit) this.overtakers.add(entry.index);
     }
   }
 
@@ -94,7 +99,9 @@ class Story {
       [this.loss, this.slot] = [undefined, Infinity];
     }
     this.chargeObstacle(scheduler.machine.now);
-    if (entry?.jobClass !== undefined && entry.slot === Infinity) this.obstacle = obstacleTo(entry, scheduler);
+    if (entry?.jobClass !== undefined && entry.slot === Infinity)
+      this.obstacle = obstacleTo(entry, scheduler, this.refused);
+    this.refused = false;
   }
 
   /** Tells what has been gathered since the last turn in the story. */
@@ -122,8 +129,9 @@ class Story {
   private follow(happening: Happening, entry: Entry): void {
     if (happening === 'arrived') this.arrived(entry);
     else if (happening === 'joined') this.joined(entry);
+    else if (happening === 'refused') this.refused = true;
     else if (happening === 'held') this.held(entry);
-    else if (happening === 'movedUp') this.movedUp(entry);
+    else if (happening === 'movedUp') this.movedUp(entry.slot);
     else if (happening === 'started') this.started(entry);
     else if (happening === 'extended') this.tell(`It outlived its prediction, which became ${duration(entry.limit)}.`);
     else if (happening === 'ended') this.ended(entry);
@@ -163,7 +171,9 @@ class Story {
   private held(entry: Entry): void {
     const { loss, scheduler } = this;
     this.loss = undefined;
-    if (loss !== undefined) {
+    if (loss !== undefined && entry.slot < this.slot && (loss === 'rule' || this.endedEarly.length > 0)) {
+      this.movedUp(entry.slot);
+    } else if (loss !== undefined) {
       const moved = `Its slot moved ${entry.slot < this.slot ? 'up' : 'back'} to ${this.when(entry.slot)}`;
       if (entry.slot !== this.slot) this.moves.push(this.sentence(`${moved}, because ${LOSSES[loss]}.`));
     } else if (entry.route === 'reservation' && entry.slot === entry.requestedStart) {
@@ -182,7 +192,7 @@ class Story {
     this.slot = entry.slot;
   }
 
-  private movedUp(entry: Entry): void {
+  private movedUp(slot: number): void {
     const { endedEarly } = this;
     const how = endedEarly.length === 1 ? `${duration(endedEarly[0].by)} early` : 'early';
     const cause =
@@ -190,24 +200,27 @@ class Story {
         ? 'room opened in the plan'
         : `${this.named(endedEarly.map(({ index }) => index))} ended ${how}`;
     this.moves.push(
-      this.sentence(
-        `Its slot moved up by ${duration(this.slot - entry.slot)} to ${this.when(entry.slot)}, after ${cause}.`,
-      ),
+      this.sentence(`Its slot moved up by ${duration(this.slot - slot)} to ${this.when(slot)}, after ${cause}.`),
     );
-    this.slot = entry.slot;
+    this.slot = slot;
   }
 
   private started(entry: Entry): void {
-    const { ledger, machine } = this.scheduler;
+    const { ledger, machine, queue } = this.scheduler;
+    if (this.slot > machine.now && this.slot < Infinity) this.movedUp(machine.now);
     const hadSlot = this.slot === machine.now;
+    const atOnce = queue.pivots.entries.some((pivot) => precedes(pivot, entry))
+      ? 'it fitted at once, without delaying the slot of any job ahead of it'
+      : 'it was at the head of its queue, and fitted at once';
     const reasons: Partial<Record<Fate, string>> = {
-      pivot: hadSlot ? 'its slot had come' : 'it was at the head of its queue, and fitted at once',
+      pivot: hadSlot ? 'its slot had come' : atOnce,
       backfill: 'it was backfilled, since it fitted without delaying any slot',
       trial: hadSlot && entry.submit < machine.now ? 'the slot of its trial had come' : 'its trial fitted at once',
       reservation: 'its reservation had come',
       rule: hadSlot ? 'its slot had come' : 'the policy started it',
     };
-    const overtakers = this.overtakers.splice(0);
+    const overtakers = [...this.overtakers];
+    this.overtakers.clear();
     [this.loss, this.slot] = [undefined, Infinity];
     if (overtakers.length > 0 && entry.route !== 'reservation') {
       const backfilled = overtakers.filter((job) => ledger.fateOf(job) === 'backfill').length;

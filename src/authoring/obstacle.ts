@@ -1,19 +1,21 @@
 // Why a waiting job is not running, read off the scheduler after a pass.
 import type { Entry } from '../scheduler/entry.ts';
+import { multifactor } from '../scheduler/policies/multifactor.ts';
 import type { Scheduler } from '../scheduler/scheduler.ts';
 
 export type Obstacle =
-  | { readonly kind: 'full' | 'declined' | 'noBackfilling' | 'unsafe' | 'outage' }
+  | { readonly kind: 'refused' | 'capped' | 'full' | 'declined' | 'noBackfilling' | 'unsafe' | 'outage' }
   | { readonly kind: 'slot'; readonly holder: Entry };
 
 function slotHolders({ queue, trials, reservations }: Scheduler): Entry[] {
   return queue.pivots.entries.concat(trials.entries, reservations.values());
 }
 
-/** For a queued job that holds no slot. */
-export function obstacleTo(entry: Entry, scheduler: Scheduler): Obstacle {
+/** For a queued job that holds no slot. Asking the policy again could change the run, so `refused` is what it last said. */
+export function obstacleTo(entry: Entry, scheduler: Scheduler, refused: boolean): Obstacle {
   const { machine, rule } = scheduler;
   const { plan } = machine;
+  if (refused) return { kind: rule.policy.name === multifactor.name ? 'capped' : 'refused' };
   if (plan.free < entry.procs) return { kind: 'full' };
   if (rule.policy.mayBackfill === false) return { kind: 'noBackfilling' };
   if (plan.fitsNow(entry.procs, entry.limit)) return { kind: machine.isSafeNow(entry) ? 'declined' : 'unsafe' };

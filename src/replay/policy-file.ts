@@ -75,7 +75,8 @@ function rememberingTransform(file: string): (options: TransformOptions) => Tran
   const compiled = new Map<string, TransformResult>();
   return (options) => {
     const key = `${options.filename}\0${options.source}`;
-    if (!compiled.has(key)) compiled.set(key, { code: compiler.transform(options) });
+    // Here interopDefault makes no proxy: it lets `import fs from 'node:fs'` mean what it does in Node.
+    if (!compiled.has(key)) compiled.set(key, { code: compiler.transform({ ...options, interopDefault: true }) });
     return compiled.get(key) as TransformResult;
   };
 }

@@ -161,10 +161,11 @@ export class Engine {
     const { rule, queue } = this.scheduler;
     const hook = rule.policy.schedule ? 'schedule' : rule.policy.mayStart ? 'mayStart' : 'mayBackfill';
     const others = queue.size > 1 ? ` and ${queue.size - 1} more` : '';
+    const advice = hook === 'schedule' ? '' : '. A rule that waits for a time of day needs schedule and wakeAt';
     return rule.fault(
       hook,
       queue.entries()[0],
-      `left this job${others} queued for ever, with the machine idle and no job to come`,
+      `left this job${others} queued for ever, with the machine idle and no job to come${advice}`,
     );
   }
 }

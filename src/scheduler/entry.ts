@@ -87,6 +87,7 @@ export function inArrivalOrder(first: Entry, second: Entry): number {
 export type Happening =
   | 'arrived'
   | 'joined'
+  | 'refused'
   | 'held'
   | 'movedUp'
   | `lostSlot:${SlotLoss}`

@@ -1,3 +1,4 @@
+import { SchedsimError } from '../base/errors.ts';
 import { EventList } from '../kernel/event-list.ts';
 import type { Entry, Observer, SlotLoss } from './entry.ts';
 import { Plan } from './plan/plan.ts';
@@ -103,6 +104,7 @@ export class Machine {
   /** Starts a job whose slot is now, or that holds none and fits now. */
   start(entry: Entry): void {
     const { now } = this;
+    if (now + entry.limit === now) throw tooShort(entry.limit, now);
     if (entry.slot === Infinity) this.plan.occupy(now, now + entry.limit, entry.procs);
     if (entry.route === 'reservation') this.promises--;
     else this.firm?.occupy(now, now + entry.hardLimit, entry.procs);
@@ -161,4 +163,8 @@ export class Machine {
     const outlives = entry.limit < entry.hardLimit && entry.start + entry.limit < entry.start + entry.run;
     if (outlives) this.overruns.add(entry.start + entry.limit, entry);
   }
+}
+
+function tooShort(limit: number, now: number): Error {
+  return new SchedsimError(`a job's limit of ${limit} seconds is too short to be added to the time ${now}`);
 }

@@ -176,6 +176,22 @@ describe('easy++', () => {
   });
 });
 
+test('no job is too short to take room in the plan', () => {
+  const policy = definePolicy({ name: 'mine', predict: () => Number.EPSILON });
+  expect(startsOf(byHand(4, [100, 4, 50], [100, 4, 50]), { policy })).toEqual([100, 150]);
+  expect(() => startsOf(byHand(4, [1e11, 4, 1e-6]), {})).toThrow('too short to be added to the time 100000000000');
+});
+
+test('a fork draws the same numbers for the same jobs as its parent', () => {
+  const policy = definePolicy({ name: 'mine', classOf: (job) => job.procs, priority: (_, state) => state.random() });
+  holds(100, workloads(), (workload) => {
+    const parent = simulate(traceOf(workload), { policy });
+    parent.runUntil(workload.jobs.at(-1).submit);
+    const twin = parent.fork();
+    expect([...twin.finish().jobs()]).toEqual([...parent.finish().jobs()]);
+  });
+});
+
 describe('multifactor', () => {
   const starts = (workload, params) => startsOf(workload, { policy: 'multifactor', params });
   const heavyThenLight = byHand(2, [0, 2, 1000, 1000, 1], [1, 2, 10, 10, 1], [2, 1, 10, 10, 2]);
@@ -184,6 +200,20 @@ describe('multifactor', () => {
     expect(starts(heavyThenLight, {})).toEqual([0, 1010, 1000]);
     expect(starts(heavyThenLight, { fairShare: 0 })).toEqual([0, 1000, 1010]);
     expect(starts(heavyThenLight, { fairShare: 0, size: -1000 })).toEqual([0, 1010, 1000]);
+  });
+
+  test('use counts alike whichever of two jobs ends first', () => {
+    const [heavy, light] = [
+      [0, 54, 172_800, 172_800, 1],
+      [0, 46, 172_800, 172_800, 2],
+    ];
+    for (const pair of [
+      [heavy, light],
+      [light, heavy],
+    ]) {
+      const workload = byHand(100, ...pair, [10, 100, 100, 100, 1], [20, 100, 100, 100, 2]);
+      expect(starts(workload, {}).slice(2)).toEqual([172_900, 172_800]);
+    }
   });
 
   test('old use decays', () => {

@@ -60,3 +60,27 @@ test('the command tells a job that is absent from one that is skipped', () => {
   expect(run('--job', '9').stderr).toContain('job "9" is not in the log');
   expect(run('--job', '2', '--processors', '3').stderr).toContain('job "2" is skipped by this replay');
 });
+
+test('a job that ran out its trial overtakes once, when it runs for good', () => {
+  const workload = byHand(4, [0, 2, 1000], [1, 3, 500], [2, 1, 200, 2000]);
+  expect(story(workload, 1, { speculate: true }).join('\n')).toContain(
+    '1 later job overtook it (job 3), by backfilling',
+  );
+});
+
+test('gives the true reason for a start', () => {
+  const gap = byHand(4, [0, 3, 1000], [1, 4, 1000], [2, 1, 10]);
+  expect(story(gap, 2, { policy: 'conservative' })[2]).toContain('without delaying the slot of any job ahead of it');
+  const scenario = [{ at: 100, submit: { procs: 1, run: 10, requestedStart: 5000 } }];
+  expect(story(byHand(4, [0, 4, 100, 1000], [1, 4, 500]), 1, { scenario }).slice(3, 5)).toEqual([
+    '100 Its slot moved up by 15m 00s to that moment, after job 1 ended 15m 00s early.',
+    '100 It started 1m 39s after it arrived: its slot had come.',
+  ]);
+});
+
+test("names the user's cap, however full the machine is", () => {
+  const workload = byHand(8, [0, 4, 601, 601, 1], [1, 4, 10, 10, 1], [2, 4, 2000, 2000, 2]);
+  expect(story(workload, 1, { policy: 'multifactor', params: { userCap: 4 } })[2]).toBe(
+    '601 For 10m 00s of the time without a slot, it would have put its user over userCap.',
+  );
+});

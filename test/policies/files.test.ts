@@ -78,6 +78,17 @@ test.each([
   expect([status, stderr.trimEnd().split('\n').length]).toEqual([1, 1]);
 });
 
+test('a default import of a Node module or of CommonJS is the module', async () => {
+  const folder = folderWith({
+    'mine.mjs': policyText(
+      'mayBackfill: (job) => short(job) && path.sep !== ""',
+      "import path from 'node:path';\nimport short from './lib/short.cjs';",
+    ),
+    'lib/short.cjs': 'module.exports = (job) => job.estimate < 30;',
+  });
+  expect(startsOf(crowded, { policy: await loadPolicy(join(folder, 'mine.mjs')) })).toEqual([0, 100, 110, 2]);
+});
+
 test('policy list names every built-in', () => {
   const { stdout } = schedsim(['policy', 'list']);
   expect(BUILT_INS.filter((name) => !stdout.includes(`\n${name} `))).toEqual([]);
@@ -106,6 +117,8 @@ describe('policy check', () => {
     ['contract', 'classOf: (job, state) => (state.queued > 1 ? NaN : 0)', 4],
     ['determinism', 'priority: () => Math.random()', 11],
     ['starvation', 'priority: (job) => -job.estimate', 11],
+    ['starvation', 'priority: (job) => Number(job.user)', 11],
+    ['starvation', 'priority: (job) => -job.queue', 11],
     [
       'promises',
       'schedule(c) { c.queue.forEach((job) => c.release(job)); c.queue.reverse().forEach((job) => c.hold(job)); }',

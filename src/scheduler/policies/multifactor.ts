@@ -12,19 +12,22 @@ interface Accounts {
 
 type Timing = State<{ readonly halfLife: number; readonly period: number }, Accounts>;
 
-function charge(accounts: Accounts, job: Job, start: number, now: number): void {
-  const work = job.procs * (now - Math.max(start, accounts.settledAt));
+/** Charges the work since `from`, each moment of it decayed by its own age. */
+function charge({ now, params, memory: accounts }: Timing, job: Job, from: number): void {
+  const rate = Math.LN2 / params.halfLife;
+  const work = (job.procs * -Math.expm1(-rate * (now - from))) / rate;
   accounts.usage.set(job.user, (accounts.usage.get(job.user) ?? 0) + work);
   accounts.total += work;
 }
 
 /** Once a period, decays the accounts and charges the running jobs for their work since the last time. */
-function settle({ now, params, memory: accounts, running }: Timing): void {
+function settle(state: Timing): void {
+  const { now, params, memory: accounts } = state;
   if (Math.floor(now / params.period) === Math.floor(accounts.settledAt / params.period)) return;
   const decay = Math.exp((-Math.LN2 * (now - accounts.settledAt)) / params.halfLife);
   for (const [user, usage] of accounts.usage) accounts.usage.set(user, usage * decay);
   accounts.total *= decay;
-  for (const { job, start } of running()) charge(accounts, job, start, now);
+  for (const { job, start } of state.running()) charge(state, job, Math.max(start, accounts.settledAt));
   accounts.settledAt = now;
 }
 
@@ -71,7 +74,8 @@ export const multifactor = definePolicy({
     return usedBy(job.user) === 0 || usedBy(job.user) + job.procs <= params.userCap;
   },
   onEnd(job, state) {
-    charge(state.memory, job, job.start, state.now);
+    const from = Math.max(job.start, state.memory.settledAt);
     settle(state);
+    charge(state, job, from);
   },
 });

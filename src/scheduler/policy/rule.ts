@@ -18,6 +18,9 @@ export interface ConfiguredPolicy {
 /** A policy broke its contract. */
 export class PolicyError extends SchedsimError {}
 
+/** A shorter one could vanish when added to the time, and its job would then take no room in the plan. */
+const LEAST_PREDICTION = 0.001;
+
 const isBoolean = (value: unknown): value is boolean => typeof value === 'boolean';
 const isNumber = (value: unknown): value is number => typeof value === 'number' && !Number.isNaN(value);
 const isClassKey = (value: unknown): value is ClassKey => typeof value === 'string' || isNumber(value);
@@ -66,7 +69,9 @@ export class Rule implements ConfiguredPolicy {
 
   mayStart(entry: Entry): boolean {
     const hook = this.policy.mayStart;
-    return hook === undefined || this.ask('mayStart', hook, entry, isBoolean, 'true or false');
+    if (hook === undefined || this.ask('mayStart', hook, entry, isBoolean, 'true or false')) return true;
+    this.scheduler.machine.observer?.('refused', entry);
+    return false;
   }
 
   mayBackfill(entry: Entry): boolean {
@@ -91,7 +96,8 @@ export class Rule implements ConfiguredPolicy {
   predict(entry: Entry): void {
     const hook = this.policy.predict;
     if (hook === undefined) return;
-    entry.prediction = Math.min(entry.estimate, this.ask('predict', hook, entry, isDuration, 'a number above 0'));
+    const prediction = this.ask('predict', hook, entry, isDuration, 'a number above 0');
+    entry.prediction = Math.min(entry.estimate, Math.max(prediction, LEAST_PREDICTION));
     entry.view = undefined;
   }
 

@@ -145,6 +145,8 @@ export class Queue {
 
   clone(copy: (entry: Entry) => Entry): Queue {
     const twin = new Queue(this.depth, this.index !== undefined);
+    // In the same order, so that a policy is asked about the same jobs in the same order.
+    for (const key of this.classes.keys()) twin.classes.set(key, new JobClass(key));
     for (const entry of this.entries()) twin.join(copy(entry), classOf(entry).key);
     twin.contested = true;
     return twin;
