@@ -43,7 +43,9 @@ export async function main(argv: string[]): Promise<void> {
   } catch (error) {
     if (error instanceof Error && codeOf(error.cause) === 'EPIPE') return;
     if (!(error instanceof SchedsimError)) throw error;
-    process.stderr.write(`error: ${error.message.split('\n').map(printable).join('\n')}\n`);
+    // A misplaced address may hold a password.
+    const message = error.message.replace(/:\/\/(?!\[USER)\S*@/g, '://…@');
+    process.stderr.write(`error: ${message.split('\n').map(printable).join('\n')}\n`);
     process.exitCode = 1;
   }
 }
@@ -81,7 +83,5 @@ function rethrowUsage(name: string, error: unknown): never {
   if (!(error instanceof Error && 'oclif' in error)) throw error;
   // biome-ignore lint/suspicious/noControlCharactersInRegex: removes oclif's colours
   const message = error.message.replace(/\u001b\[[\d;]*m/g, '').replace(/\s*\n(Note: |See more help).*/s, '');
-  // A misplaced address may hold a password.
-  const safe = message.replace(/:\/\/\S*@/g, '://…@');
-  throw new SchedsimError(`${safe}\nSee schedsim ${name} --help`);
+  throw new SchedsimError(`${message}\nSee schedsim ${name} --help`);
 }

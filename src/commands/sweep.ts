@@ -4,7 +4,7 @@ import { SchedsimError } from '../base/errors.ts';
 import { checkOutput } from '../base/files.ts';
 import { counted, grouped, printable, quoted } from '../base/text.ts';
 import { designOptions, type Experiment } from '../experiment/definition.ts';
-import { FOLDER_FILES } from '../experiment/folder.ts';
+import { FOLDER_FILES, markUnfinished } from '../experiment/folder.ts';
 import { statusOf } from '../experiment/results.ts';
 import { FolderStore } from '../experiment/store.ts';
 import { type Executor, onLocalPool, sweep } from '../experiment/sweep.ts';
@@ -57,6 +57,7 @@ export default defineCommand({
       store.create();
       for (const name of FOLDER_FILES) checkOutput(join(out, name), inputs.concat(files));
     });
+    const markFinished = markUnfinished(out, opened.plan);
     process.once('SIGINT', interrupted);
     // The charts' code is slow to load, and the main thread has little to do until the runs are over.
     const [{ results, ran, reused }, { writeResultsFolder }] = await Promise.all([
@@ -64,8 +65,10 @@ export default defineCommand({
       import('../report/results-folder.ts'),
     ]);
     writeResultsFolder(out, results, store);
+    markFinished();
 
-    const tally = `${counted(ran, 'run')} done${reused > 0 ? `, and ${grouped(reused)} found already done` : ''}`;
+    const failed = new Set(results.runs.flatMap(({ key, error }) => (error === undefined ? [] : key))).size;
+    const tally = `${counted(ran - failed, 'run')} done${failed > 0 ? `, ${grouped(failed)} failed` : ''}${reused > 0 ? `, and ${grouped(reused)} found already done` : ''}`;
     if (shard) {
       process.stdout.write(
         `Shard ${flags.shard}: ${tally}, in ${printable(out)}. Merge the shards with schedsim report.\n`,

@@ -1,14 +1,20 @@
 // Reading results folders, and merging those of a sweep's shards.
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import * as z from 'zod/mini';
 import { causeOf, SchedsimError } from '../base/errors.ts';
+import { writeWhole } from '../base/files.ts';
+import { buildId } from '../base/package.ts';
 import { quoted } from '../base/text.ts';
+import { type Plan, sha256Of } from './plan.ts';
 import { RESULTS_VERSION, type Results } from './results.ts';
 import { FolderStore, type Store } from './store.ts';
 import { TABLES } from './tables.ts';
 
 export const FOLDER_FILES = ['results.json', ...Object.keys(TABLES).map((name) => `${name}.csv`), 'report.html'];
+
+/** Names the sweep that is under way in a folder, whose other files may still be an earlier sweep's. */
+const UNFINISHED = 'unfinished';
 
 const index = z.int().check(z.gte(0));
 const labelled = z.array(z.object({ label: z.string() })).check(z.minLength(1));
@@ -49,16 +55,37 @@ export function readResults(folder: string): Results {
   return content;
 }
 
+function nameOf({ design, scenario, logs, cells, arms }: Plan, build: string): string {
+  return sha256Of(JSON.stringify([build, design, scenario, logs, cells, arms]));
+}
+
+/** Notes that a sweep has begun in a folder. Call the result once its files are written. */
+export function markUnfinished(folder: string, plan: Plan): () => void {
+  writeWhole(join(folder, UNFINISHED), nameOf(plan, buildId()));
+  return () => rmSync(join(folder, UNFINISHED), { force: true });
+}
+
+/** Undefined unless the folder has results, and they are those of the last sweep that began there. */
+function currentResults(folder: string): Results | undefined {
+  if (!existsSync(join(folder, 'results.json'))) return undefined;
+  const results = readResults(folder);
+  const mark = join(folder, UNFINISHED);
+  return !existsSync(mark) || readFileSync(mark, 'utf8') === nameOf(results, results.schedsim.build)
+    ? results
+    : undefined;
+}
+
 /** A shard that was stopped has runs but no results.json, so only one of the folders needs that. */
 export function mergeFolders(folders: readonly string[]): { results: Results; store: Store } {
   const stray = folders.find(
     (folder) => !existsSync(join(folder, 'results.json')) && !existsSync(join(folder, 'runs')),
   );
   if (stray !== undefined) throw new SchedsimError(`${stray} is not the folder of a sweep: it has no results.json`);
-  const finished = folders.filter((folder) => existsSync(join(folder, 'results.json')));
+  const current = folders.map(currentResults);
+  const finished = folders.filter((_, at) => current[at]);
   if (finished.length === 0)
     throw new SchedsimError(`the sweep in ${folders[0]} did not finish; run it again, and it will resume`);
-  const parts = finished.map(readResults);
+  const parts = current.filter((results) => results !== undefined);
   const [first] = parts;
   const keysOf = ({ runs }: Results): string => runs.map(({ key }) => key).join();
   const odd = parts.findIndex((part) => keysOf(part) !== keysOf(first));

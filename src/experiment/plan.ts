@@ -166,8 +166,8 @@ function seedOf(seed: number, replication: number): number {
 export function specOf({ cells, arms, logs, design, scenario }: Plan, place: Place): RunSpec {
   const { log, settings } = cells[place.cell];
   const { policy } = arms[place.arm];
-  // What happened cannot be shaken.
-  const replication = isRecorded(policy) ? 0 : place.replication;
+  // What happened cannot be shaken, but its jobs must draw the priorities that they have under the other arms.
+  const replication = isRecorded(policy) && settings.highPriority === 1 ? 0 : place.replication;
   return {
     log: logKey(logs[log]),
     policy,
@@ -176,6 +176,7 @@ export function specOf({ cells, arms, logs, design, scenario }: Plan, place: Pla
     ...(replication > 0
       ? { shake: { share: design.shakeShare, seconds: design.shakeSeconds } }
       : { gantt: design.gantt }),
+    ...(arms.some((arm) => isRecorded(arm.policy)) && { besideRecorded: true }),
   };
 }
 

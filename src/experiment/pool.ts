@@ -10,9 +10,12 @@ import type { Task } from './thread.ts';
 export class Pool {
   readonly size: number;
   private readonly threads: Piscina<Task, Outcome>;
-  /** Runs wait here rather than in piscina, so that a time limit does not count the waiting. */
+  /** Runs wait here for a free thread, so that piscina never queues one. */
   private readonly turns: (() => void)[] = [];
   private busy = 0;
+  /** What to do when a thread says that it has begun a run, by the run's ticket. */
+  private readonly onBegun = new Map<unknown, () => void>();
+  private tickets = 0;
 
   constructor(size = availableParallelism()) {
     this.size = size;
@@ -20,20 +23,32 @@ export class Pool {
     this.threads = new Piscina({ filename, minThreads: 0, maxThreads: size, idleTimeout: 60_000 });
     // A thread that dies between runs is replaced.
     this.threads.on('error', () => {});
+    this.threads.on('message', (ticket) => this.onBegun.get(ticket)?.());
   }
 
-  async run(task: Task, timeLimit: number | undefined): Promise<Outcome> {
+  /** The limit counts neither waiting for a thread nor starting one. It throws only once `cancel` has ended the run. */
+  async run(task: Omit<Task, 'ticket'>, timeLimit: number | undefined, cancel?: AbortSignal): Promise<Outcome> {
     if (this.busy < this.size) this.busy++;
     else await new Promise<void>((resolve) => this.turns.push(resolve));
-    const limit = new AbortController();
-    const timer = timeLimit === undefined ? undefined : setTimeout(() => limit.abort(), timeLimit * 1000);
+    const ticket = this.tickets++;
+    const stop = new AbortController();
+    const abort = (): void => stop.abort();
+    let timer: NodeJS.Timeout | undefined;
+    this.onBegun.set(ticket, () => {
+      if (timeLimit !== undefined) timer = setTimeout(abort, timeLimit * 1000);
+    });
+    cancel?.addEventListener('abort', abort);
     try {
-      return await this.threads.run(task, timer && { signal: limit.signal });
+      cancel?.throwIfAborted();
+      return await this.threads.run({ ...task, ticket }, { signal: stop.signal });
     } catch (error) {
-      if (limit.signal.aborted) return { error: `it passed the time limit of ${duration(timeLimit ?? 0)}` };
+      cancel?.throwIfAborted();
+      if (stop.signal.aborted) return { error: `it passed the time limit of ${duration(timeLimit ?? 0)}` };
       return { error: `its thread died: ${causeOf(error)}` };
     } finally {
       clearTimeout(timer);
+      this.onBegun.delete(ticket);
+      cancel?.removeEventListener('abort', abort);
       const next = this.turns.shift();
       if (next) next();
       else this.busy--;

@@ -1,6 +1,6 @@
 // The schedule that a log records, in the shape of a simulated one.
 import { SchedsimError } from '../base/errors.ts';
-import { counted } from '../base/text.ts';
+import { counted, grouped } from '../base/text.ts';
 import type { PolicyRecord } from '../replay/policies.ts';
 import type { Settings } from '../replay/settings.ts';
 import type { Schedule } from '../scheduler/schedule.ts';
@@ -17,20 +17,30 @@ export function checkRecordable({ load, reservations }: Settings, scenario: read
   if (change) throw new SchedsimError(`recorded is what really happened, so it cannot be compared under ${change}`);
 }
 
+/** A simulated schedule without the jobs that have no recorded wait, so that both sides of a ratio hold the same jobs. */
+export function amongRecorded(schedule: Schedule): Schedule {
+  const { trace, record } = schedule.workload;
+  return { ...schedule, start: schedule.start.map((time, job) => (trace.records.wait[record[job]] < 0 ? NaN : time)) };
+}
+
 export function recordedSchedule(workload: Workload): Schedule {
-  const { trace, record, count } = workload;
+  const { trace, record, count, processors, skipped } = workload;
   const start = workload.submit.map((time, job) =>
     trace.records.wait[record[job]] < 0 ? NaN : time + trace.records.wait[record[job]],
   );
   const unknown = start.filter(Number.isNaN).length;
   if (unknown === count) throw new SchedsimError('the log has no recorded waits, so there is no recorded schedule');
-  const gap = `recorded leaves out ${counted(unknown, 'job')} with no recorded wait, which the policies include.`;
+  const warnings = [...workload.warnings];
+  if (unknown > 0) {
+    warnings.push(`The policies replay ${counted(unknown, 'job')} with no recorded wait, but no figure includes them.`);
+  }
+  if (trace.processors === undefined ? skipped.tooWide : trace.processors !== processors) {
+    warnings.push(
+      `recorded is the schedule of the log's own machine, which seems not to have had ${grouped(processors)} processors.`,
+    );
+  }
   return {
-    workload: asWorkload({
-      ...workload,
-      requestedStart: undefined,
-      warnings: workload.warnings.concat(unknown > 0 ? gap : []),
-    }),
+    workload: asWorkload({ ...workload, requestedStart: undefined, warnings }),
     start,
     fate: new Uint8Array(count),
     lostTrialStart: undefined,

@@ -1,4 +1,5 @@
 // What results.json holds. docs/sweeps.md describes it, and every later release must be able to read it.
+import { counted } from '../base/text.ts';
 import type { Profile } from '../workload/profile.ts';
 import type { Place, Plan } from './plan.ts';
 import type { RunMeasures, RunResult } from './run.ts';
@@ -45,7 +46,11 @@ export function runLabel({ cells, arms }: Plan, { cell, arm, replication }: Plac
 export function warningsOf({ runs, cells, logs }: Results): string[] {
   const cellsWith = new Map<string, { warning: string; where: Set<number> }>();
   for (const { cell, replication, measures } of runs) {
-    for (const warning of (replication === 0 && measures?.warnings) || []) {
+    if (replication > 0 || !measures) continue;
+    const { tooWide } = measures.jobs.skipped;
+    // Where there is one case, its counts are shown in full.
+    const narrow = tooWide && cells.length > 1 ? `Left out ${counted(tooWide, 'job')} wider than the machine.` : [];
+    for (const warning of measures.warnings.concat(narrow)) {
       const key = `${cells[cell].log} ${warning}`;
       cellsWith.set(key, { warning, where: (cellsWith.get(key)?.where ?? new Set<number>()).add(cell) });
     }

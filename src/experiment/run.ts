@@ -14,7 +14,7 @@ import { type Shake, shaken } from '../workload/shake.ts';
 import type { Trace } from '../workload/trace.ts';
 import type { Workload } from '../workload/workload.ts';
 import { parseWindow } from './definition.ts';
-import { isRecorded, recordedSchedule } from './recorded.ts';
+import { amongRecorded, isRecorded, recordedSchedule } from './recorded.ts';
 
 /** The log and any policy files are named by their hashes. */
 export interface RunSpec {
@@ -25,6 +25,8 @@ export interface RunSpec {
   /** Present for a replication. */
   readonly shake?: Shake;
   readonly gantt?: string;
+  /** Set where `recorded` is among the arms. */
+  readonly besideRecorded?: true;
 }
 
 /** Nobody knows what share of a recorded schedule was backfilled. */
@@ -71,7 +73,12 @@ export function execute(spec: RunSpec, trace: Trace, files: ReadonlyMap<string, 
     return shake ? shaken(workload, shake, resolved.seed) : workload;
   });
   const { summary, schedule } = run.finish();
-  return digest(summary, schedule, run.setup.workload, spec);
+  const logged = run.setup.workload;
+  if (!spec.besideRecorded) return digest(summary, schedule, logged, spec);
+  const shared = amongRecorded(schedule);
+  // With no recorded wait at all, it is `recorded` that fails.
+  if (shared.start.every(Number.isNaN)) return digest(summary, schedule, logged, spec);
+  return digest(measure(shared, settings.classes, settings.feedback ? logged : undefined), shared, logged, spec);
 }
 
 /** `summary` may be a replay's, of which only the measures are kept. `logged` is the workload before any feedback. */

@@ -2,6 +2,7 @@
 import type { Cell } from '../base/csv.ts';
 import { flagName } from '../base/options.ts';
 import { replayOptions, type Settings } from '../replay/settings.ts';
+import { totalOf } from '../workload/reasons.ts';
 import type { Place } from './plan.ts';
 import { ALL_JOBS, comparisonsOf, groupsOf, ratioBetween } from './ratios.ts';
 import { detailAt, type Results, runAt, statusOf } from './results.ts';
@@ -28,6 +29,7 @@ const MEASURES: Record<string, (measures: RunMeasures) => Cell> = {
   scenario_work_lost: ({ disruption }) => disruption?.lostWork,
   jobs_unfinished: ({ disruption }) => disruption && disruption.cancelled + disruption.stranded,
   mean_drift: ({ drift }) => drift?.mean,
+  jobs_skipped: ({ jobs }) => totalOf(jobs.skipped),
 };
 
 /** Every table begins with these, and any two join on `case` and `arm`. */

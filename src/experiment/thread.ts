@@ -1,4 +1,5 @@
 // What each of the pool's threads runs.
+import { parentPort } from 'node:worker_threads';
 import { causeOf, SchedsimError } from '../base/errors.ts';
 import { loadPolicy, sourceOf } from '../replay/policies.ts';
 import type { Policy } from '../scheduler/policy/contract.ts';
@@ -6,6 +7,8 @@ import type { Trace } from '../workload/trace.ts';
 import { execute, type Outcome, policiesIn, type RunSpec } from './run.ts';
 
 export interface Task {
+  /** Sent back when the run itself begins. */
+  readonly ticket: number;
   readonly spec: RunSpec;
   readonly trace: Trace;
   /** The paths of policy files, by hash. */
@@ -14,7 +17,7 @@ export interface Task {
 
 const loaded = new Map<string, Policy>();
 
-export default async function runTask({ spec, trace, policyFiles }: Task): Promise<Outcome> {
+export default async function runTask({ ticket, spec, trace, policyFiles }: Task): Promise<Outcome> {
   try {
     const files = new Map<string, Policy>();
     for (const { sha256 } of policiesIn(spec)) {
@@ -25,6 +28,7 @@ export default async function runTask({ spec, trace, policyFiles }: Task): Promi
       loaded.set(path, policy);
       files.set(sha256, policy);
     }
+    parentPort?.postMessage(ticket);
     return execute(spec, trace, files);
   } catch (error) {
     return { error: causeOf(error) };

@@ -59,7 +59,8 @@ export function ratioCells({ design }: Results, { ratio, interval }: GroupRatio)
         ratioText(interval.ratio),
         intervalText(interval),
         intervalText({ low: interval.least, high: interval.greatest }),
-        interval.verdict,
+        interval.verdict +
+          (interval.pairs < design.replications ? ` (${interval.pairs} of ${design.replications})` : ''),
       ]
     : ['-', '-', '-', '-'];
   return [orDash(ratio, ratioText), ...(design.replications > 0 ? replicated : [])];

@@ -1,14 +1,16 @@
 // What an experiment found, in words, for the terminal and the page alike.
 import { counted, figure, grouped, listed } from '../base/text.ts';
 import type { Interval } from '../experiment/interval.ts';
-import type { Comparison } from '../experiment/ratios.ts';
+import type { Comparison, GroupRatio } from '../experiment/ratios.ts';
 import { isRecorded } from '../experiment/recorded.ts';
 import { type Results, runLabel, statusOf } from '../experiment/results.ts';
 
 const MOST_RUNS_NAMED = 20;
 
 export function ratioText(ratio: number): string {
-  return `${ratio > 0 ? '+' : ''}${figure(ratio)}`;
+  // +0.00 would seem to contradict a verdict.
+  const tiny = ratio !== 0 && Math.abs(ratio) < 0.005;
+  return `${ratio > 0 ? '+' : ''}${tiny ? ratio.toPrecision(1) : figure(ratio)}`;
 }
 
 export function intervalText({ low, high }: Pick<Interval, 'low' | 'high'>): string {
@@ -22,18 +24,37 @@ export function verdicts({ arms, cells, design }: Results, comparisons: readonly
     const own = comparisons.filter(({ arm }) => arm === at + 1);
     const finished = own.filter(({ groups: [all] }) => (design.replications > 0 ? all.interval : all.ratio) !== null);
     if (finished.length === 0) return `${label} cannot be compared with ${baseline}, since runs failed or are missing.`;
-    if (cells.length === 1) return soleVerdict(label, baseline, finished[0]);
-    const of = `of ${counted(finished.length, 'case')}`;
     const overall = finished.map(({ groups: [all] }) => all);
+    const doubts = doubtsAbout(overall, cells.length, design.replications);
+    if (cells.length === 1) return soleVerdict(label, baseline, finished[0]) + doubts;
+    const of = `of ${counted(finished.length, 'case')}`;
     if (design.replications === 0) {
       const ratios = overall.map(({ ratio }) => ratio ?? 0).sort((one, other) => one - other);
       const range = `R runs from ${ratioText(ratios[0])} to ${ratioText(ratios[ratios.length - 1])}`;
-      return `${label} has a lower mean slowdown than ${baseline} in ${ratios.filter((ratio) => ratio > 0).length} ${of}; ${range}.`;
+      return `${label} has a lower mean slowdown than ${baseline} in ${ratios.filter((ratio) => ratio > 0).length} ${of}; ${range}.${doubts}`;
     }
     const count = (verdict: Interval['verdict']): number =>
       overall.filter(({ interval }) => interval?.verdict === verdict).length;
-    return `${label} is better than ${baseline} in ${count('better')} ${of}, worse in ${count('worse')}, and not distinguishable in ${count('not distinguishable')}.`;
+    return `${label} is better than ${baseline} in ${count('better')} ${of}, worse in ${count('worse')}, and not distinguishable in ${count('not distinguishable')}.${doubts}`;
   });
+}
+
+/** Sentences, each after a space, on what the verdicts of the cases that have one do not rest on. */
+function doubtsAbout(overall: readonly GroupRatio[], cases: number, replications: number): string {
+  const intervals = overall.flatMap(({ interval }) => interval ?? []);
+  const short = intervals.filter(({ pairs }) => pairs < replications);
+  const fewest = short.reduce((least, { pairs }) => Math.min(least, pairs), Infinity);
+  const unmoved = intervals.filter(({ least, greatest }) => least === greatest && least !== 0);
+  const where = ({ length }: readonly Interval[]): string => (cases > 1 ? ` in ${counted(length, 'case')}` : '');
+  return [
+    overall.length < cases && ` Runs failed or are missing in ${counted(cases - overall.length, 'other case')}.`,
+    short.length > 0 &&
+      ` ${short.length > 1 ? 'As few as' : 'Only'} ${fewest} of the ${replications} replications finished on both sides${where(short)}, and the rest may differ.`,
+    unmoved.length > 0 &&
+      ` Every replication gave the same R${where(unmoved)}, which says nothing of noise: raise --shake-share or --shake-seconds.`,
+  ]
+    .filter(Boolean)
+    .join('');
 }
 
 function soleVerdict(label: string, baseline: string, { groups: [all, ...groups] }: Comparison): string {

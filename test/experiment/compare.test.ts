@@ -1,6 +1,7 @@
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { schedsim } from '../support/cli.ts';
-import { workspace } from '../support/sweeps.ts';
+import { rowsOf, workspace } from '../support/sweeps.ts';
 
 const compared = (cwd, ...args) => JSON.parse(schedsim(['compare', ...args, '--json'], { cwd }).stdout).cases;
 
@@ -40,7 +41,7 @@ test('recorded says so when the log lacks waits', () => {
   const line = (id, wait) => `${id} 0 ${wait} 10 1 -1 -1 1 10 -1 1 1 -1 -1 -1 -1 -1 -1\n`;
   const cwd = workspace({ 'some.swf': `; MaxProcs: 1\n${line(1, 5)}${line(2, -1)}` });
   const run = (log) => schedsim(['compare', log, '--policy', 'recorded', '--policy', 'easy'], { cwd });
-  expect(run('some.swf').stdout).toContain('recorded leaves out 1 job with no recorded wait');
+  expect(run('some.swf').stdout).toMatch(/Jobs measured +1 +1\nMean wait +5s +0s.*1 job with no recorded wait/s);
   expect(run('log.swf')).toMatchObject({ status: 1, stderr: expect.stringContaining('the log has no recorded waits') });
 });
 
@@ -51,4 +52,31 @@ test('a scenario reaches the workers, its policy file included', () => {
   });
   const [{ policies }] = compared(cwd, 'log.swf', '--scenario', 'plan.yaml');
   expect(policies.map(({ shareBackfilled }) => shareBackfilled)).toEqual([0, 0]);
+});
+
+test('recorded has the priorities that the policies have, in every replication', () => {
+  const cwd = workspace();
+  schedsim(['replay', 'log.swf', '--jobs-out', 'ran.swf'], { cwd });
+  const policies = ['--policy', 'recorded', '--policy', 'easy'];
+  schedsim(['sweep', 'ran.swf', ...policies, '--high-priority', '0.8', '--replications', '3', '--out', 'out'], { cwd });
+  const low = rowsOf(join(cwd, 'out/classes.csv')).filter(({ group }) => group === 'low priority');
+  const jobs = (name) => low.filter(({ policy }) => policy === name).map((row) => row.jobs);
+  expect(jobs('recorded')).toEqual(jobs('easy'));
+  expect(new Set(jobs('easy')).size).toBeGreaterThan(1);
+});
+
+test('a verdict says when replications are lacking, or changed nothing', () => {
+  const cwd = workspace();
+  const shard = (part) =>
+    schedsim(['sweep', 'log.swf', '--replications', '12', '--shard', `${part}/3`, '--out', 'out'], { cwd });
+  shard(1);
+  shard(2);
+  expect(schedsim(['report', 'out'], { cwd }).stdout).toMatch(/\(4 of 12\).*Only 4 of the 12 replications finished/s);
+  const { stdout } = schedsim(['compare', 'log.swf', '--replications', '3', '--shake-share', '0'], { cwd });
+  expect(stdout).toContain('Every replication gave the same R');
+});
+
+test('a sweep says in which cases jobs were too wide', () => {
+  const { stdout } = schedsim(['sweep', 'log.swf', '--processors', '32,16'], { cwd: workspace() });
+  expect(stdout).toMatch(/processors 16: Left out \d+ jobs wider than the machine/);
 });

@@ -124,6 +124,34 @@ test('a worker refuses policy files unless allowed, and a sweep from another bui
   expect([storedRuns(join(cwd, 'remote')), worker.output.text.includes('Working')]).toEqual([[], false]);
 });
 
+test('a sweep that never ends holds up no other for good, and its old time limit does not outlive it', async ({
+  skip,
+}) => {
+  const redis = await startRedis(skip);
+  const { cwd, gate } = gatedWorkspace();
+  const sweep = (...flags) => schedsimInBackground(['sweep', 'log.swf', '--redis', redis.url, ...flags], { cwd });
+  const stuck = ['--policy', './gated.mjs', '--param', 'turn=3', '--out', 'stuck'];
+  writeFileSync(gate, '');
+  startWorker(redis);
+  const abandoned = sweep(...stuck);
+  await until(() => existsSync(`${gate}.reached`));
+  await abandoned.kill();
+  const next = sweep('--out', 'next');
+  await until(() => next.output.text.includes('Waiting for workers'));
+  redis.cli('del', 'schedsim:sweeps');
+  expect(await next.ended, next.output.text).toBe(0);
+  await until(() => redis.cli('keys', '*') === '');
+
+  rmSync(`${gate}.reached`);
+  const limited = sweep(...stuck, '--time-limit', '3');
+  await until(() => existsSync(`${gate}.reached`));
+  await limited.kill();
+  await until(() => redis.cli('keys', 'schedsim:*:completed') !== '');
+  rmSync(gate);
+  const resumed = sweep(...stuck);
+  expect(await resumed.ended, resumed.output.text).toBe(0);
+});
+
 test('TLS works through the URL, and an unknown certificate is refused', async ({ skip }) => {
   skip(!installed || spawnSync('openssl', ['version']).status !== 0, 'redis-server or openssl is not installed');
   const cwd = workspace();

@@ -184,6 +184,16 @@ test.each([
   expect([status, stderr.includes('secret')]).toEqual([1, false]);
 });
 
+test("report does not pass off an earlier sweep's results as those of one that was stopped", async () => {
+  const { cwd, gate, grid } = gatedWorkspace();
+  schedsim(['sweep', 'log.swf', '--out', 'out'], { cwd });
+  writeFileSync(gate, '');
+  const stopped = schedsimInBackground([...grid, '--out', 'out'], { cwd });
+  await until(() => existsSync(`${gate}.reached`));
+  await stopped.kill();
+  expect(schedsim(['report', 'out'], { cwd }).stderr).toContain('the sweep in out did not finish');
+});
+
 describe('what version 1 stored', () => {
   const stored = join(root, 'test/fixtures/version-1');
 

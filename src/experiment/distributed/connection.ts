@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Redis } from 'ioredis';
 import { SchedsimError } from '../../base/errors.ts';
 import { duration } from '../../base/text.ts';
+import type { Outcome } from '../run.ts';
 
 /** A hash from the id of each sweep in progress to its `Notice`. Every other key is under `schedsim:ID:`. */
 export const SWEEPS = 'schedsim:sweeps';
@@ -20,6 +21,12 @@ export interface Notice {
   /** The content hash of the parcel of each log, by its key, and of each policy file, by its own hash. */
   readonly logs: Readonly<Record<string, string>>;
   readonly policies: Readonly<Record<string, string>>;
+  readonly timeLimit?: number;
+}
+
+/** A worker's answer, with the time limit under which it did the run. */
+export interface Answer {
+  readonly outcome: Outcome;
   readonly timeLimit?: number;
 }
 

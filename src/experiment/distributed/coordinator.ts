@@ -7,7 +7,7 @@ import { buildId, VERSION } from '../../base/package.ts';
 import { sha256Of } from '../plan.ts';
 import type { Outcome, RunSpec } from '../run.ts';
 import type { Executor, Work } from '../sweep.ts';
-import { addressOf, keyIn, type Notice, POLL_MS, PREFIX, purge, SWEEPS, withRedis } from './connection.ts';
+import { type Answer, addressOf, keyIn, type Notice, POLL_MS, PREFIX, purge, SWEEPS, withRedis } from './connection.ts';
 import { packPolicy, packTrace, send } from './parcel.ts';
 
 const BATCH = 200;
@@ -20,7 +20,7 @@ export function onWorkers(url: string, tell: (notice: string) => void): Executor
   addressOf(url);
   return (work, report) =>
     withRedis(url, async (redis) => {
-      const queue = new Queue<RunSpec, Outcome>(work.id, {
+      const queue = new Queue<RunSpec, Answer>(work.id, {
         connection: redis,
         prefix: PREFIX,
         streams: { events: { maxLen: 100 } },
@@ -36,7 +36,7 @@ export function onWorkers(url: string, tell: (notice: string) => void): Executor
 
 async function coordinate(
   redis: Redis,
-  queue: Queue<RunSpec, Outcome>,
+  queue: Queue<RunSpec, Answer>,
   work: Work,
   report: Parameters<Executor>[1],
   tell: (notice: string) => void,
@@ -73,7 +73,9 @@ async function coordinate(
       const lost = job.returnvalue ? 0 : (losses.get(job.name) ?? 0) + 1;
       if (lost > 0) losses.set(job.name, lost);
       const outcome =
-        lost < MOST_LOSSES ? job.returnvalue : { error: `workers lost it ${lost} times: ${job.failedReason}` };
+        lost < MOST_LOSSES
+          ? outcomeOf(job.returnvalue, work)
+          : { error: `workers lost it ${lost} times: ${job.failedReason}` };
       if (outcome && remaining.delete(job.name)) report(job.name, outcome);
       await queue.remove(`run-${job.name}`);
     }
@@ -84,6 +86,11 @@ async function coordinate(
       tellOnce(`A worker refuses this sweep: ${refusal}`);
     if (ended.length < BATCH && remaining.size > 0) await sleep(POLL_MS);
   }
+}
+
+/** A failure from before the sweep was resumed with another time limit does not count. */
+function outcomeOf(answer: Answer | null, { timeLimit }: Work): Outcome | undefined {
+  return answer && ('measures' in answer.outcome || answer.timeLimit === timeLimit) ? answer.outcome : undefined;
 }
 
 async function parcelsOf({ traces, policies, timeLimit }: Work): Promise<{ notice: Notice; parcels: Buffer[] }> {

@@ -1,15 +1,17 @@
 // The side of a distributed sweep that does runs. They go to a pool, so that this thread stays free to renew their locks.
+
+import { setMaxListeners } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Worker } from 'bullmq';
+import { type Job, WaitingError, Worker } from 'bullmq';
 import type { Redis } from 'ioredis';
 import { buildId, VERSION } from '../../base/package.ts';
 import type { Trace } from '../../workload/trace.ts';
 import { Pool } from '../pool.ts';
-import { type Outcome, policiesIn, type RunSpec } from '../run.ts';
-import { keyIn, type Notice, POLL_MS, PREFIX, purge, SWEEPS, withRedis } from './connection.ts';
+import { policiesIn, type RunSpec } from '../run.ts';
+import { type Answer, keyIn, type Notice, POLL_MS, PREFIX, purge, SWEEPS, withRedis } from './connection.ts';
 import { receive, unpackPolicy, unpackTrace } from './parcel.ts';
 
 export interface WorkerSetup {
@@ -38,6 +40,13 @@ function cached<Value>(cache: Map<string, Promise<Value>>, hash: string, fetch: 
   return value;
 }
 
+/** While other sweeps have every thread, a run is left for a worker that is free. */
+async function handBack(job: Job<RunSpec>, token: string | undefined): Promise<never> {
+  await job.moveToWait(token);
+  await sleep(4 * POLL_MS);
+  throw new WaitingError();
+}
+
 class Site {
   private readonly redis: Redis;
   private readonly setup: WorkerSetup;
@@ -46,7 +55,10 @@ class Site {
   private readonly traces = new Map<string, Promise<Trace>>();
   private readonly policies = new Map<string, Promise<string>>();
   /** By sweep, with the notice that it was taken on. A refused sweep has no queue. */
-  private readonly served = new Map<string, { notice: string; queue?: Worker<RunSpec, Outcome> }>();
+  private readonly served = new Map<
+    string,
+    { notice: string; queue?: Worker<RunSpec, Answer>; runs?: AbortController }
+  >();
   private running = 0;
   private busyAt = performance.now();
 
@@ -94,23 +106,29 @@ class Site {
       await this.redis.sadd(keyIn(sweep, 'refusals'), refusal);
       return;
     }
-    const queue = new Worker<RunSpec, Outcome>(sweep, ({ data }) => this.run(sweep, notice, data), {
+    const runs = new AbortController();
+    setMaxListeners(this.pool.size, runs.signal);
+    const serve = (job: Job<RunSpec>, token?: string): Promise<Answer> =>
+      this.running < this.pool.size ? this.run(sweep, notice, job.data, runs.signal) : handBack(job, token);
+    const queue = new Worker<RunSpec, Answer>(sweep, serve, {
       ...{ connection: this.redis, prefix: PREFIX, concurrency: this.pool.size },
       ...{ lockDuration: LOCK_MS, stalledInterval: LOCK_MS / 3, maxStalledCount: 3, runRetryDelay: 1000 },
     });
     // A lost lock or connection is mended by the coordinator, and a Redis that stays away ends `withRedis`.
     queue.on('error', () => {});
-    this.served.set(sweep, { notice: text, queue });
+    this.served.set(sweep, { notice: text, queue, runs });
   }
 
   private async leave(sweep: string, abruptly: boolean): Promise<void> {
-    await this.served.get(sweep)?.queue?.close(abruptly);
+    const { queue, runs } = this.served.get(sweep) ?? {};
+    await queue?.close(abruptly);
+    runs?.abort();
     this.served.delete(sweep);
     if (!(await this.redis.hexists(SWEEPS, sweep))) await purge(this.redis, sweep);
   }
 
   /** A run's own failure is its outcome. Only a failure to get at its inputs is thrown, for another try. */
-  private async run(sweep: string, notice: Notice, spec: RunSpec): Promise<Outcome> {
+  private async run(sweep: string, notice: Notice, spec: RunSpec, cancel: AbortSignal): Promise<Answer> {
     this.running++;
     try {
       const log = notice.logs[spec.log];
@@ -123,7 +141,8 @@ class Site {
           unpackPolicy(await receive(this.redis, sweep, hash), mkdtempSync(join(this.folder, 'policy-')));
         policyFiles[sha256] = await cached(this.policies, hash, fetch);
       }
-      return await this.pool.run({ spec, trace, policyFiles }, notice.timeLimit);
+      const { timeLimit } = notice;
+      return { outcome: await this.pool.run({ spec, trace, policyFiles }, timeLimit, cancel), timeLimit };
     } finally {
       this.running--;
       this.busyAt = performance.now();

@@ -29,6 +29,9 @@ const AXIS_LABELS: Record<string, string> = {
   'trial-length': 'Length of a trial (s)',
 };
 
+/** A smaller last batch would be mostly noise, and could set the scale. */
+const FEWEST_IN_BATCH = 100;
+
 /** With replications a chart shows their R, which is what the interval is around. */
 function shown({ ratio, interval }: GroupRatio): number | null {
   return interval?.ratio ?? ratio;
@@ -60,7 +63,13 @@ export function sweptCharts(results: Results, comparisons: readonly Comparison[]
     const { family, policy } = arms[comparison.arm];
     const named = Object.entries(settings).map(([name, value]) => [flagName(name), value] as const);
     const params = Object.entries(policy.params).map(([name, value]) => [`parameter ${name}`, value] as const);
-    return { log, family, groups: comparison.groups, values: new Map<string, unknown>([...named, ...params]) };
+    return {
+      log,
+      family,
+      arm: comparison.arm,
+      groups: comparison.groups,
+      values: new Map<string, unknown>([...named, ...params]),
+    };
   });
   const names = [...new Set(['load', ...points.flatMap(({ values }) => [...values.keys()])])];
   return names.flatMap((name) =>
@@ -91,10 +100,13 @@ export function sweptCharts(results: Results, comparisons: readonly Comparison[]
                 .map((other) => `${other.replace('parameter ', '')} ${values.get(other)}`);
               return { track, group: ALL_JOBS, label: [family, ...rest].join(', ') };
             });
+      // A policy keeps the colour that it has in the other charts, if it has only one line here.
+      const armsDrawn = varied.map(([{ arm }]) => arm);
+      const byArm = new Set(armsDrawn.map((arm) => arm % MOST_SERIES)).size === varied.length;
       const drawn = wanted.slice(0, MOST_SERIES).map(({ track, group, label: key }, at) => ({
         key:
           varied.length > 1
-            ? lineKey(key, at)
+            ? lineKey(key, byArm ? armsDrawn[at] : at)
             : at === 0
               ? { label: key, colour: INK, dash: 'none' }
               : lineKey(key, at - 1),
@@ -128,7 +140,11 @@ function sweptChart(
       fillOpacity: 0.15,
     }),
   );
-  const tried = [...new Set(drawn.flatMap(({ samples }) => samples.map(({ x }) => x)))];
+  const tried = [...new Set(drawn.flatMap(({ samples }) => samples.map(({ x }) => x)))].sort(
+    (one, other) => one - other,
+  );
+  const room = (tried[tried.length - 1] - tried[0]) / 9;
+  const apart = tried.every((x, at) => at === 0 || x - tried[at - 1] >= room);
   const replicated = results.design.replications > 0;
   return chart(
     { title: `R against ${name}`, subtitle },
@@ -140,7 +156,7 @@ function sweptChart(
           labelAnchor: 'center',
           labelArrow: 'none',
           inset: 10,
-          ticks: tried.length <= 4 ? tried : 5,
+          ticks: tried.length <= 4 && apart ? tried : 5,
           tickFormat: numberTick,
         },
       },
@@ -211,7 +227,9 @@ export function groupChart(results: Results, comparisons: readonly Comparison[])
 /** A strip for all jobs, for each class and for each priority. The comparisons are those of one cell. */
 export function batchChart(results: Results, store: Store, comparisons: readonly Comparison[]): Markup[] {
   const [{ cell }] = comparisons;
-  const baseline = detailAt(results, store, cell, 0)?.batches ?? [];
+  const baseline = (detailAt(results, store, cell, 0)?.batches ?? []).filter(
+    ({ jobs: [all] }, at, { length }) => at < length - 1 || all >= FEWEST_IN_BATCH,
+  );
   const { measures } = runAt(results, { cell, arm: 0, replication: 0 });
   if (!measures || baseline.length < 2) return [];
   const groups = [...groupsOf(measures).keys()];
@@ -232,9 +250,11 @@ export function batchChart(results: Results, store: Store, comparisons: readonly
     results,
     tracks.flatMap(({ samples }) => samples.map((sample) => sample.y)),
   );
-  // A strip has room for 0 and for the outermost tick on either side.
-  const reach = Array.isArray(y.ticks) ? Math.max(...y.ticks.map(Math.abs)) : 0;
-  const ticks = Array.isArray(y.ticks) ? y.ticks.filter((tick) => tick === 0 || Math.abs(tick) === reach) : 2;
+  // A strip has room for 0 and for one round tick on the side that reaches further.
+  const [low, high] = y.domain as [number, number];
+  const reach = high >= -low ? high : low;
+  const power = 10 ** Math.floor(Math.log10(Math.abs(reach)));
+  const ticks = [0, Math.trunc(reach / power) * power];
   return [
     chart(
       { title: 'R for each 1,000 jobs', subtitle: results.cells[cell].label },

@@ -126,7 +126,7 @@ function ratioSections(results: Results, store: Store, comparisons: readonly Com
   };
   const overTime = {
     title: 'R over time',
-    note: `Each point over time is a batch of 1,000 jobs of the log as it is.${cutShort(affordable.length, byCell.length, 'cases')}`,
+    note: `Each point over time is a batch of 1,000 jobs of the log as it is; a last one of under 100 is left out.${cutShort(affordable.length, byCell.length, 'cases')}`,
     charts: affordable.flatMap((own) => batchChart(results, store, own)),
   };
   // One case's two charts fit side by side.
@@ -155,7 +155,7 @@ function drawnRuns(results: Results, store: Store, cell: number): Drawn[] {
 
 /** A small experiment is shown in full; a large one by the first case of each log. */
 function closeUpSections(results: Results, store: Store): Section[] {
-  const { cells, arms } = results;
+  const { cells, arms, logs } = results;
   const all = cells.map((cell, at) => ({ ...cell, at }));
   const chosen = (cells.length <= MOST.closeUps ? all : all.filter(({ log, at }) => cells[at - 1]?.log !== log)).slice(
     0,
@@ -166,7 +166,7 @@ function closeUpSections(results: Results, store: Store): Section[] {
     .filter(({ runs }) => runs.length > 0);
   const which =
     chosen.length < cells.length
-      ? ' Only the first case of a log is shown; schedsim compare --report draws any other.'
+      ? ` Only the first case of ${logs.length > MOST.closeUps ? `each of the first ${MOST.closeUps} logs` : 'a log'} is shown; schedsim compare --report draws any other.`
       : '';
   const armsDrawn = Math.floor(MOST.closeUpCharts / closeUps.length);
   const fewer = `${which}${arms.length > armsDrawn ? ` Only the first ${armsDrawn} policies are shown.` : ''}`;

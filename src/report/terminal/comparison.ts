@@ -11,6 +11,7 @@ import { changedFlags, tallyFacts } from './summary.ts';
 import { facts, page, table, warningLines } from './table.ts';
 
 const MOST_ROWS = 60;
+const MOST_TALLIES = 12;
 
 export function cellFacts(results: Results, cell: number): [string, string][] {
   const { log, settings } = results.cells[cell];
@@ -49,11 +50,33 @@ export function comparisonText(results: Results, store: Store, style: Style, byU
   return page(...cells, warningLines(warningsOf(results), style), conclusion(results, style));
 }
 
+/** What was skipped and altered, once for each log and again for each case in which that differs. */
+function talliesOf({ runs, cells, logs }: Results): [string, string][] {
+  const blocks = new Map<string, [string, string][]>();
+  const named = new Set<number>();
+  for (const { cell, replication, measures } of runs) {
+    if (replication > 0 || !measures) continue;
+    const { log, label } = cells[cell];
+    const { replayed, skipped, altered } = measures.jobs;
+    const key = JSON.stringify([log, skipped, altered]);
+    if (blocks.has(key)) continue;
+    const heading = `${named.has(log) ? label : logs[log].label}: ${grouped(replayed)} replayed`;
+    blocks.set(key, [['Jobs', heading], ...tallyFacts('Skipped', skipped), ...tallyFacts('Altered', altered)]);
+    named.add(log);
+  }
+  return [...blocks.values()].slice(0, MOST_TALLIES).flat();
+}
+
 export function sweepText(results: Results, style: Style): string {
   const [heading, ...rows] = overviewRows(results, comparisonsOf(results));
   const rest = rows.length > MOST_ROWS ? [`… and ${counted(rows.length - MOST_ROWS, 'more row')}`] : [];
   const overview = [...table([heading, ...rows.slice(0, MOST_ROWS)], style, 2), ...rest];
-  return page(overview, warningLines(warningsOf(results), style), conclusion(results, style));
+  return page(
+    overview,
+    facts(talliesOf(results), style),
+    warningLines(warningsOf(results), style),
+    conclusion(results, style),
+  );
 }
 
 /** What `compare --json` prints. */
