@@ -77,6 +77,14 @@ const PARTS = {
         'sjbf',
         policyFile('shortest', 'backfillOrder: (a, b) => a.estimate - b.estimate'),
       ],
+      [
+        '`backfillOrder` that reads `state.now`',
+        'sjbf',
+        policyFile(
+          'ageing',
+          'backfillOrder: (a, b, { now }) => (now - b.submit) / b.estimate - (now - a.submit) / a.estimate',
+        ),
+      ],
       ['`classOf`, `backfillOrder` and `mayBackfill`', 'easy', policyFile('three', threeHooks)],
       [
         '`predict` and `onEnd`',

@@ -1,12 +1,32 @@
 import { type Entry, inQueueOrder, precedes } from './entry.ts';
+import { readsOnlyJobs } from './policy/purity.ts';
+import type { Rule } from './policy/rule.ts';
+import { BackfillIndex } from './queue/backfill-index.ts';
 import type { Scheduler } from './scheduler.ts';
+
+/** An empty index, which knows as much of the rule as is sure never to change. None if the rule never backfills. */
+export function indexFor(rule: Rule): BackfillIndex | undefined {
+  const { backfillOrder, mayBackfill, priority, schedule } = rule.policy;
+  if (mayBackfill === false || schedule !== undefined) return undefined;
+  // Ties go in queue order, which `priority` changes, and a depth is counted in it.
+  const settled = priority === undefined && rule.backfillDepth === Infinity;
+  const ordered = settled && typeof backfillOrder === 'function' && readsOnlyJobs(backfillOrder, 2);
+  // The later job is always the first argument, so that a hook which never answers 0 still gives an order.
+  const order = (one: Entry, other: Entry): boolean =>
+    precedes(one, other) ? rule.compare(other, one) >= 0 : rule.compare(one, other) < 0;
+  const admits = (entry: Entry): boolean => rule.mayBackfill(entry);
+  return new BackfillIndex(
+    ordered ? order : undefined,
+    mayBackfill && readsOnlyJobs(mayBackfill, 1) ? admits : undefined,
+  );
+}
 
 /**
  * Starts each waiting job that fits the plan now, in the policy's backfill order.
  *
  * The plan only fills up meanwhile, so a job that does not fit when it is passed would not fit later either. The next
- * job to start is therefore always the best of those that fit, which the index finds directly. Only a policy's own
- * order, or a refusal, makes it necessary to list the jobs that fit.
+ * job to start is therefore always the best of those that fit, which the index finds directly. Only an order that
+ * the index does not know, or a refusal, makes it necessary to list the jobs that fit.
  */
 export function backfill(scheduler: Scheduler): void {
   const { machine, queue, rule } = scheduler;
@@ -18,7 +38,7 @@ export function backfill(scheduler: Scheduler): void {
   let refused = index.bestFit(plan, order === 'shortest');
   if (refused === undefined) return;
   const last = queue.cutOff(rule.backfillDepth);
-  if (typeof order === 'function') {
+  if (typeof order === 'function' && index.order === precedes) {
     refused = undefined;
   } else {
     while (!(last !== undefined && precedes(last, refused)) && isAllowed(scheduler, refused)) {

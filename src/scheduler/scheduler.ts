@@ -1,4 +1,5 @@
 import { EventList } from '../kernel/event-list.ts';
+import { indexFor } from './backfill.ts';
 import { type Entry, inArrivalOrder, type SlotLoss } from './entry.ts';
 import { Ledger } from './ledger.ts';
 import { Machine } from './machine.ts';
@@ -48,7 +49,7 @@ export class Scheduler {
     }
     const { original, copy } = fork;
     this.rule = new Rule(policy, this, original.rule);
-    this.queue = original.queue.clone(copy);
+    this.queue = original.queue.clone(copy, indexFor(this.rule));
     this.rankedIn = original.rankedIn;
     this.unplacedTrials = original.unplacedTrials.map(copy);
     for (const entry of original.trials.entries) this.trials.add(copy(entry));
@@ -75,7 +76,7 @@ export class Scheduler {
   /** Starts a policy, with an empty queue. The plan must be as `Machine.expectPredictions` needs it. */
   adopt(policy: ConfiguredPolicy): void {
     this.rule = new Rule(policy, this);
-    this.queue = new Queue(this.rule.depth, this.rule.backfills);
+    this.queue = new Queue(this.rule.depth, indexFor(this.rule));
     this.rulePass = this.rule.policy.schedule ? new RulePass(this) : undefined;
     this.rankedIn = NaN;
     this.machine.expectPredictions(this.rule.policy.predict !== undefined);

@@ -1,7 +1,9 @@
 import { describe, expect, test } from 'vitest';
 import { traceOf } from '../../src/authoring/cases.ts';
 import { definePolicy, replay, simulate } from '../../src/index.ts';
-import { byHand, holds, settings, startsOf, workloads } from '../support/workloads.ts';
+import { audit } from '../../src/metrics/audit.ts';
+import { readsOnlyJobs } from '../../src/scheduler/policy/purity.ts';
+import { byHand, holds, scheduleOf, settings, startsOf, workloads } from '../support/workloads.ts';
 
 // Job 2 is the pivot from time 1, and jobs 3 and 4 compete to backfill at time 2.
 const crowded = byHand(4, [0, 3, 100], [1, 4, 10], [2, 1, 50], [2, 1, 20]);
@@ -173,6 +175,49 @@ describe('easy++', () => {
     expect([...simulation.finish().schedule.start]).toEqual([0, 0, 50, 552, 52]);
     expect(instants.filter((time) => time > 52)).toEqual([52 + 20, 100, 52 + 20 + 60, 52 + 20 + 300, 552, 562]);
     expect(startsOf(workload, { policy: 'sjbf' })).toEqual([0, 0, 50, 100, 110]);
+  });
+});
+
+describe('a hook that reads only its jobs', () => {
+  const outer = 1;
+  test.each([
+    [(a, b) => a.estimate - b.estimate || b.procs * 1.5 - a.procs, true],
+    [(a, b, state) => Math.abs(a.procs - state.params.best) - (b.user === '1' ? 1 : 0), true],
+    [new Function('return function (a, b) { return a.procs - b.procs; }')(), true],
+    [() => false, true],
+    [(a, b, state) => (state.now - a.submit) / a.estimate - b.procs, false],
+    [(a, b, { now }) => now - a.submit - b.submit, false],
+    [(a, b) => outer * a.procs - b.procs, false],
+    [(a, b) => Math.random() - a.procs / b.procs, false],
+    [(a, b) => a.id.localeCompare(b.id), false],
+    [(a, b, state) => state.params.turn++ + a.procs - b.procs, false],
+    [(...all) => all[2].now, false],
+    [((a, b) => a.procs - b.procs).bind(null), false],
+  ])('%s: %s', (hook, expected) => {
+    expect(readsOnlyJobs(hook, 2)).toBe(expected);
+  });
+
+  test.each([
+    { backfillOrder: (a, b) => b.procs * b.estimate - a.procs * a.estimate },
+    { backfillOrder: (a, b) => a.estimate - b.estimate, mayBackfill: (job) => job.procs !== 2 },
+    { backfillOrder: (a, b) => b.procs - a.procs, mayBackfill: (job, state) => job.procs < state.free },
+    { backfillOrder: (a, b) => a.prediction - b.prediction, predict: (job) => job.estimate / 2, depth: 2 },
+    { mayBackfill: (job) => job.user === '1', backfillDepth: 3, priority: (job) => job.procs },
+  ])('gives, through the index, the starts that it gives when asked at each pass: %#', (hooks) => {
+    const hidden = Object.entries(hooks).map(([name, hook]) => [name, hook.bind?.(null) ?? hook]);
+    const [plain, opaque] = [hooks, Object.fromEntries(hidden)].map((own) => definePolicy({ name: 'mine', ...own }));
+    holds(200, workloads({ most: 60 }), settings, (workload, options) => {
+      expect(startsOf(workload, { ...options, policy: plain })).toEqual(
+        startsOf(workload, { ...options, policy: opaque }),
+      );
+    });
+  });
+
+  test('may be no order at all', () => {
+    const policy = definePolicy({ name: 'mine', backfillOrder: (a, b) => ((a.index * 7 + b.index) % 3) - 1 });
+    holds(200, workloads({ most: 60 }), (workload) => {
+      expect(audit(scheduleOf(workload, { policy }))).toEqual([]);
+    });
   });
 });
 

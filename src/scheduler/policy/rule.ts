@@ -53,10 +53,6 @@ export class Rule implements ConfiguredPolicy {
     Object.freeze(this.state);
   }
 
-  get backfills(): boolean {
-    return this.policy.mayBackfill !== false && this.policy.schedule === undefined;
-  }
-
   classOf(entry: Entry): ClassKey {
     const hook = this.policy.classOf;
     return hook === undefined ? 0 : this.ask('classOf', hook, entry, isClassKey, 'a number or text');

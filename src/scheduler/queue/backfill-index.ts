@@ -1,6 +1,6 @@
 import { type Entry, precedes } from '../entry.ts';
 import type { Plan } from '../plan/plan.ts';
-import { JobTree } from './job-tree.ts';
+import { JobTree, type Order } from './job-tree.ts';
 
 /**
  * Finds the waiting jobs that fit the plan now, without looking at those that do not. The plan says how long each
@@ -18,8 +18,17 @@ export class BackfillIndex {
   private newest: Entry | undefined = undefined;
   /** The plan's count of openings when no job in the trees was last found to fit. */
   private exhaustedAt = -1;
+  /** The policy's own backfill order, and which jobs it lets backfill, where those never change. */
+  readonly order: Order;
+  private readonly admits: ((entry: Entry) => boolean) | undefined;
+
+  constructor(order: Order = precedes, admits?: (entry: Entry) => boolean) {
+    this.order = order;
+    this.admits = admits;
+  }
 
   add(entry: Entry): void {
+    if (this.admits?.(entry) === false) return;
     this.fileNewest();
     this.newest = entry;
   }
@@ -29,6 +38,7 @@ export class BackfillIndex {
       this.newest = undefined;
       return;
     }
+    if (this.admits?.(entry) === false) return;
     const { widths, trees } = this;
     let at = this.countUpTo(entry.procs - 1);
     trees[at].remove(entry);
@@ -42,7 +52,7 @@ export class BackfillIndex {
     trees.pop();
   }
 
-  /** Of the jobs that fit now, the first in queue order; with `shortestFirst`, the first of those with the least limit. */
+  /** Of the jobs that fit now, the first in order; with `shortestFirst`, the first of those with the least limit. */
   bestFit(plan: Plan, shortestFirst: boolean): Entry | undefined {
     const { newest } = this;
     const newestFits = newest !== undefined && plan.fitsNow(newest.procs, newest.limit);
@@ -57,7 +67,7 @@ export class BackfillIndex {
       anyFits = true;
       if (shortestFirst && best !== undefined && shortest > best.limit) continue;
       const entry = shortestFirst ? tree.firstEndingBy(0, shortest) : tree.firstEndingBy(plan.now, this.horizons[at]);
-      if (best === undefined || (shortestFirst && shortest < best.limit) || precedes(entry, best)) best = entry;
+      if (best === undefined || (shortestFirst && shortest < best.limit) || this.order(entry, best)) best = entry;
     }
     if (!anyFits) this.exhaustedAt = plan.openings;
     return best;
@@ -91,7 +101,7 @@ export class BackfillIndex {
         trees[place] = trees[place - 1];
       }
       widths[at] = newest.procs;
-      trees[at] = this.spare.pop() ?? new JobTree();
+      trees[at] = this.spare.pop() ?? new JobTree(this.order);
       if (this.horizons.length < widths.length) this.horizons.push(Infinity);
     }
     trees[at].add(newest);

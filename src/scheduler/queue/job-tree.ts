@@ -29,6 +29,7 @@ class Node {
 }
 
 type Tree = Node | undefined;
+export type Order = typeof precedes;
 
 /** The jobs not behind `last` that, starting at `start`, reach their limits by `horizon` and their estimates by `deadline`. */
 interface Search {
@@ -38,9 +39,14 @@ interface Search {
   readonly last: Entry | undefined;
 }
 
-/** Jobs in queue order, able to find the first that is short enough in logarithmic time: a treap. */
+/** Jobs in queue order, or in another that never changes, able to find the first that is short enough in logarithmic time: a treap. */
 export class JobTree {
   private root: Tree = undefined;
+  private readonly order: Order;
+
+  constructor(order: Order = precedes) {
+    this.order = order;
+  }
 
   get size(): number {
     return sizeOf(this.root);
@@ -52,12 +58,19 @@ export class JobTree {
   }
 
   add(entry: Entry): void {
-    this.root = insert(this.root, new Node(entry));
+    this.root = insert(this.root, new Node(entry), this.order);
   }
 
   /** The job must be in the tree. */
   remove(entry: Entry): void {
-    this.root = remove(this.root as Node, entry);
+    if (this.order === precedes || leadsTo(this.root, entry, this.order)) {
+      this.root = remove(this.root as Node, entry, this.order);
+      return;
+    }
+    // A policy's order need not be transitive.
+    const others = this.entries().filter((other) => other !== entry);
+    this.root = undefined;
+    for (const other of others) this.add(other);
   }
 
   /** The job that has `place` others ahead of it. There must be one. */
@@ -125,19 +138,25 @@ function sizeOf(tree: Tree): number {
   return tree === undefined ? 0 : tree.size;
 }
 
-function insert(tree: Tree, added: Node): Node {
+function leadsTo(tree: Tree, entry: Entry, order: Order): boolean {
+  let node = tree;
+  while (node !== undefined && node.entry !== entry) node = order(entry, node.entry) ? node.left : node.right;
+  return node !== undefined;
+}
+
+function insert(tree: Tree, added: Node, order: Order): Node {
   if (tree === undefined) return added;
   tree.size++;
   if (added.entry.limit < tree.shortest) tree.shortest = added.entry.limit;
-  if (precedes(added.entry, tree.entry)) {
-    const child = insert(tree.left, added);
+  if (order(added.entry, tree.entry)) {
+    const child = insert(tree.left, added, order);
     tree.left = child;
     if (child.weight <= tree.weight) return tree;
     tree.left = child.right;
     child.right = tree.refresh();
     return child.refresh();
   }
-  const child = insert(tree.right, added);
+  const child = insert(tree.right, added, order);
   tree.right = child;
   if (child.weight <= tree.weight) return tree;
   tree.right = child.left;
@@ -145,10 +164,10 @@ function insert(tree: Tree, added: Node): Node {
   return child.refresh();
 }
 
-function remove(tree: Node, entry: Entry): Tree {
+function remove(tree: Node, entry: Entry, order: Order): Tree {
   if (tree.entry === entry) return join(tree.left, tree.right);
-  if (precedes(entry, tree.entry)) tree.left = remove(tree.left as Node, entry);
-  else tree.right = remove(tree.right as Node, entry);
+  if (order(entry, tree.entry)) tree.left = remove(tree.left as Node, entry, order);
+  else tree.right = remove(tree.right as Node, entry, order);
   // Most removals leave the least limit as it was, and the children then need not be fetched.
   if (entry.limit === tree.shortest && tree.entry.limit > tree.shortest) return tree.refresh();
   tree.size--;

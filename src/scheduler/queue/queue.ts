@@ -1,5 +1,5 @@
 import { type Entry, inQueueOrder, precedes } from '../entry.ts';
-import { BackfillIndex } from './backfill-index.ts';
+import type { BackfillIndex } from './backfill-index.ts';
 import { JobTree } from './job-tree.ts';
 import { SlotList } from './slot-list.ts';
 
@@ -36,9 +36,9 @@ export class Queue {
   /** Holds the waiting jobs too, unless the policy never backfills. */
   readonly index: BackfillIndex | undefined;
 
-  constructor(depth: number, backfills: boolean) {
+  constructor(depth: number, index: BackfillIndex | undefined) {
     this.depth = depth;
-    this.index = backfills ? new BackfillIndex() : undefined;
+    this.index = index;
   }
 
   /** A job that holds a slot joins as a pivot. */
@@ -143,8 +143,9 @@ export class Queue {
     this.contested = true;
   }
 
-  clone(copy: (entry: Entry) => Entry): Queue {
-    const twin = new Queue(this.depth, this.index !== undefined);
+  /** `index` is an empty one for the twin. */
+  clone(copy: (entry: Entry) => Entry, index: BackfillIndex | undefined): Queue {
+    const twin = new Queue(this.depth, index);
     // In the same order, so that a policy is asked about the same jobs in the same order.
     for (const key of this.classes.keys()) twin.classes.set(key, new JobClass(key));
     for (const entry of this.entries()) twin.join(copy(entry), classOf(entry).key);
