@@ -234,3 +234,9 @@ test('a job that left the queue without running never started, whatever its Star
 test.each(['^|^', ';|;', '\x1f'])('reads the delimiter %j', async (delimiter) => {
   expect(rows(await read(lines(HEADER, row()).replaceAll('|', delimiter)), 'run', 'procs')).toEqual([[1800, 8]]);
 });
+
+test("a spreadsheet's points in whole numbers are named, not misread", async () => {
+  const raw = HEADER.replace('Elapsed', 'ElapsedRaw');
+  expect(await refusal(lines(raw, row({ elapsed: '1.015' })))).toContain('"1.015", but must be whole seconds');
+  expect(await refusal(lines(HEADER, row({ id: '7.0' })))).toContain('turned the id 7 into 7.0');
+});

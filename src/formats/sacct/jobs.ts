@@ -1,5 +1,5 @@
 // From a row of sacct to a job.
-import { listed, parseNumber, quoted } from '../../base/text.ts';
+import { listed, quoted } from '../../base/text.ts';
 import type { Reason } from '../../workload/reasons.ts';
 import { badValue, Damage, type Log } from '../log.ts';
 import { warnOfRepeats } from '../repeats.ts';
@@ -44,6 +44,9 @@ export class JobReader {
   finish(): void {
     const { log } = this;
     this.notation.finish();
+    if (log.columns.count === 0 && log.skipped.step) {
+      log.warn('An id with a point is a step: check that no spreadsheet has turned the id 7 into 7.0.');
+    }
     log.wholeMachine = true;
     log.countFromFirstSubmit();
     if (this.clusters.size > 1) {
@@ -146,7 +149,9 @@ export class JobReader {
   private length(cell: Cell, field: Field, rawUnit: number): number {
     const [name, text] = [this.nameOf(field), cell(field)];
     if (this.keys[this.places[field]].endsWith('raw')) {
-      const count = required(name, text, parseNumber(text), rawUnit === 1 ? 'seconds' : 'minutes');
+      // sacct writes no fractions, so the point in 1.015 would be a spreadsheet's mark for thousands.
+      const whole = /^\d+(\.0)?$/.test(text) ? Number(text) : undefined;
+      const count = required(name, text, whole, `whole ${rawUnit === 1 ? 'seconds' : 'minutes'}, in plain digits`);
       return checkedLength(name, text, count * rawUnit);
     }
     // A limit is whole minutes, so one that fixed width has cut to 14-00:00:+ has lost nothing.
