@@ -207,7 +207,8 @@ class Story {
 
   private started(entry: Entry): void {
     const { ledger, machine, queue } = this.scheduler;
-    if (this.slot > machine.now && this.slot < Infinity) this.movedUp(machine.now);
+    const early = this.slot > machine.now && this.slot < Infinity;
+    if (early && ledger.fateOf(entry.index) !== 'backfill') this.movedUp(machine.now);
     const hadSlot = this.slot === machine.now;
     const atOnce = queue.pivots.entries.some((pivot) => precedes(pivot, entry))
       ? 'it fitted at once, without delaying the slot of any job ahead of it'

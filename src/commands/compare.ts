@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { boolean } from '@oclif/core/flags';
+import { SchedsimError } from '../base/errors.ts';
 import { checkOutput, writeWhole } from '../base/files.ts';
 import { jsonText, printable } from '../base/text.ts';
 import type { RunResult } from '../experiment/run.ts';
@@ -37,6 +38,8 @@ export default defineCommand({
     const { results } = await Progress.during('Comparing', (onProgress) =>
       sweep({ ...opened, store, executor: onLocalPool(workers), timeLimit, onProgress }),
     );
+    const [{ error }] = results.runs;
+    if (error !== undefined && results.runs.every((run) => run.error === error)) throw new SchedsimError(error);
     const text = flags.json
       ? jsonText(comparisonData(results, store))
       : comparisonText(results, store, styleFor(process.stdout), flags['by-user'] === true);

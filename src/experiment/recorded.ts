@@ -32,7 +32,9 @@ export function recordedSchedule(workload: Workload): Schedule {
   if (unknown === count) throw new SchedsimError('the log has no recorded waits, so there is no recorded schedule');
   const warnings = [...workload.warnings];
   if (unknown > 0) {
-    warnings.push(`The policies replay ${counted(unknown, 'job')} with no recorded wait, but no figure includes them.`);
+    warnings.push(
+      `The policies replay ${counted(unknown, 'job')} with no recorded wait, but waits, slowdowns and utilisation leave them out.`,
+    );
   }
   if (trace.processors === undefined ? skipped.tooWide : trace.processors !== processors) {
     warnings.push(

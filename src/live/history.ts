@@ -32,7 +32,7 @@ export class History {
   samples: Sample[] = [];
   free = new FreeProcessors(Infinity);
   /** By class: the processors in use, the processor-seconds since the last sample, and sums over the finished jobs. */
-  classes: { processors: number; work: number; finished: number; wait: number; slowdown: number }[];
+  classes: { processors: number; work: number; finished: number; wait: number; slowdown: number; drift: number }[];
   private workUntil: number;
   private sampledAt: number;
   private working: number;
@@ -44,6 +44,7 @@ export class History {
       finished: 0,
       wait: 0,
       slowdown: 0,
+      drift: 0,
     }));
     this.workUntil = origin;
     this.sampledAt = origin;
@@ -51,7 +52,7 @@ export class History {
   }
 
   /** Of the finished jobs past the warm-up; null until there is one. */
-  mean(field: 'wait' | 'slowdown', classes = this.classes): number | null {
+  mean(field: 'wait' | 'slowdown' | 'drift', classes = this.classes): number | null {
     const finished = classes.reduce((sum, totals) => sum + totals.finished, 0);
     return finished === 0 ? null : classes.reduce((sum, totals) => sum + totals[field], 0) / finished;
   }
@@ -80,6 +81,7 @@ export class History {
     const wait = entry.start - (Number.isNaN(entry.requestedStart) ? entry.submit : entry.requestedStart);
     totals.finished++;
     totals.wait += wait;
+    totals.drift += entry.submit - (roster.workload.submit[entry.index] ?? entry.submit);
     totals.slowdown += slowdownOf(wait, entry.run);
   }
 

@@ -9,6 +9,8 @@ export interface Observation {
   /** Those in working order. */
   readonly processors: number;
   readonly queued: number;
+  /** These are not among the queued. */
+  readonly awaitingTrial: number;
   readonly running: number;
   readonly finished: number;
   /** Jobs set aside for being wider than the machine has become. */
@@ -16,6 +18,9 @@ export interface Observation {
   /** Of the finished jobs. */
   readonly meanWait: number | null;
   readonly meanSlowdown: number | null;
+  /** With feedback: finished jobs for each day so far, and how much later than logged those were submitted. */
+  readonly throughput: number | null;
+  readonly meanDrift: number | null;
   readonly classes: readonly {
     readonly label: string;
     readonly processors: number;
@@ -24,7 +29,9 @@ export interface Observation {
 }
 
 export function observe({ name, run, history }: Branch): Observation {
-  const { rule, machine, settings } = run.engine.scheduler;
+  const { rule, machine, settings, trials, unplacedTrials } = run.engine.scheduler;
+  const days = (run.now - run.setup.workload.submit[0]) / 86_400;
+  const { feedback } = run.setup.settings;
   const bounds = settings.classes;
   return {
     branch: name,
@@ -32,11 +39,14 @@ export function observe({ name, run, history }: Branch): Observation {
     policy: rule.policy.name,
     processors: Math.max(0, machine.working),
     queued: run.queued,
+    awaitingTrial: trials.entries.length + unplacedTrials.length,
     running: run.running,
     finished: run.finished,
     stranded: run.engine.stranded,
     meanWait: history.mean('wait'),
     meanSlowdown: history.mean('slowdown'),
+    throughput: feedback && days > 0 ? run.finished / days : null,
+    meanDrift: feedback ? history.mean('drift') : null,
     classes: history.classes.map((totals, at) => ({
       label: classLabel({ above: bounds[at - 1] ?? 0, upTo: bounds[at] ?? null }),
       processors: totals.processors,

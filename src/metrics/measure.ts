@@ -1,14 +1,14 @@
 // The figures of a finished schedule. docs/measures.md defines each.
 import { SchedsimError } from '../base/errors.ts';
-import { percent } from '../base/text.ts';
+import { counted, percent } from '../base/text.ts';
 import { quantiles } from '../kernel/quantile.ts';
 import { FATES, type Schedule, waitOf } from '../scheduler/schedule.ts';
-import { classOfEstimate, offeredLoad, type Workload } from '../workload/workload.ts';
+import { classOfEstimate, type Workload } from '../workload/workload.ts';
 import { GroupTotals } from './group.ts';
 import type { Distribution, Measures } from './measures.ts';
 import { disruptionOf, driftOf, reservationsOf, trialsOf } from './sections.ts';
 import { boundedSlowdownOf, slowdownOf } from './slowdown.ts';
-import { usageOf } from './usage.ts';
+import { offeredLoadOf, usageOf } from './usage.ts';
 
 const BACKFILL = FATES.indexOf('backfill');
 const DAY = 86_400;
@@ -20,12 +20,17 @@ export function measure(schedule: Schedule, bounds: readonly number[], logged?: 
   if (all.jobs === 0) throw new SchedsimError('no job that is measured finished, so there is nothing to report');
   const means = all.means();
   const usage = usageOf(schedule);
-  const load = offeredLoad(workload);
+  const load = offeredLoadOf(schedule);
   const warnings = [...workload.warnings];
   if (load !== null && load > 1 && logged === undefined) {
     warnings.push(
       `The offered load is ${percent(load)} of the machine, so the queue keeps growing and the means depend on the log's length.`,
     );
+  }
+  const disrupted = disruptionOf(schedule);
+  if (disrupted.disruption?.stranded) {
+    const jobs = counted(disrupted.disruption.stranded, 'job');
+    warnings.push(`Waits and slowdowns leave out ${jobs} that never ran, being wider than the machine had become.`);
   }
   const measuredWork = users.reduce((sum, { work }) => sum + work, 0);
   return {
@@ -43,7 +48,7 @@ export function measure(schedule: Schedule, bounds: readonly number[], logged?: 
     ...(workload.lowPriority && { priorities: { high: priorities[0].means(), low: priorities[1].means() } }),
     ...reservationsOf(schedule),
     ...trialsOf(schedule, usage.available),
-    ...disruptionOf(schedule),
+    ...disrupted,
     ...(logged && { drift: driftOf(schedule, logged) }),
     users: users
       .filter(({ totals }) => totals.jobs > 0)

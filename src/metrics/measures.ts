@@ -38,7 +38,7 @@ export interface Measures {
   /** A class holds the estimates over `above` and up to `upTo`, which is null for the last. */
   readonly classes: readonly (Group & { readonly above: number; readonly upTo: number | null })[];
   readonly priorities?: { readonly high: Group; readonly low: Group };
-  /** The delays are over the missed reservations. */
+  /** The delays are over the missed reservations that started at all. */
   readonly reservations?: {
     readonly requested: number;
     readonly missed: number;

@@ -14,14 +14,19 @@ export function reservationDelays(schedule: Schedule): number[] {
 }
 
 export function reservationsOf(schedule: Schedule): Pick<Measures, 'reservations'> {
-  if (schedule.workload.requestedStart === undefined) return {};
+  const { requestedStart, warmUp } = schedule.workload;
+  if (requestedStart === undefined) return {};
+  const code = FATES.indexOf('stranded');
+  const stranded = schedule.fate.filter(
+    (fate, job) => fate === code && job >= warmUp && requestedStart[job] >= 0,
+  ).length;
   const delays = reservationDelays(schedule);
   const missed = delays.filter((delay) => delay > 0);
   const any = missed.length > 0;
   return {
     reservations: {
-      requested: delays.length,
-      missed: missed.length,
+      requested: delays.length + stranded,
+      missed: missed.length + stranded,
       meanDelay: any ? missed.reduce((sum, delay) => sum + delay) / missed.length : null,
       maxDelay: any ? missed.reduce((most, delay) => Math.max(most, delay)) : null,
     },

@@ -6,6 +6,7 @@ import { prepareWorkload } from '../workload/prepare.ts';
 import type { Trace } from '../workload/trace.ts';
 import { asWorkload, type Workload } from '../workload/workload.ts';
 import { configurePolicy, type PolicyRecord } from './policies.ts';
+import { type Reach, reachOf, strayActions } from './reach.ts';
 import { type Replay, resultOf } from './result.ts';
 import { type ActionRecord, type Effect, type Seconds, translateAction } from './scenario.ts';
 import { type ReplayOptions, resolveSettings, type Settings } from './settings.ts';
@@ -23,7 +24,7 @@ export interface Simulation {
   step(): boolean;
   /** Simulates every instant before `time`, and stops with the clock there, so that an action can still come first. */
   runUntil(time: number): void;
-  /** Adds a scenario action. Without `at` it comes as soon as it can: now, or if now has been simulated, next second. */
+  /** Adds a scenario action. Without `at` it comes as soon as it can: now, next second, or at the first submit. */
   apply(action: Effect & { readonly at?: Seconds }): void;
   /** An independent copy of the run as it stands. */
   fork(): Simulation;
@@ -53,7 +54,9 @@ export class Run implements Simulation {
   readonly setup: Setup;
   /** Every action so far, in the order given. */
   readonly scenario: ActionRecord[];
-  private pausedAt = 0;
+  /** The times between which each action can have an effect. */
+  private reaches: Reach[] = [];
+  private pausedAt: number | undefined = undefined;
   /** A policy's fault leaves the engine in mid-instant, from which no right result can come. */
   private failure: unknown = undefined;
 
@@ -84,7 +87,7 @@ export class Run implements Simulation {
   }
 
   get now(): number {
-    return Math.max(this.pausedAt, this.engine.lastInstant);
+    return Math.max(this.pausedAt ?? 0, this.engine.lastInstant);
   }
 
   /** The first time at which an action can still be applied. */
@@ -121,12 +124,14 @@ export class Run implements Simulation {
   }
 
   apply(action: Effect & { readonly at?: Seconds }): void {
-    this.schedule({ ...action, at: action.at ?? this.soonest });
+    const fresh = this.pausedAt === undefined && this.engine.lastInstant === -Infinity;
+    this.schedule({ ...action, at: action?.at ?? (fresh ? this.setup.workload.submit[0] : this.soonest) });
   }
 
   fork(): Run {
     if (this.failure !== undefined) throw this.failure;
     const twin = new Run(this.engine.fork(), this.setup, this.scenario.slice());
+    twin.reaches = this.reaches.slice();
     twin.pausedAt = this.pausedAt;
     return twin;
   }
@@ -136,7 +141,9 @@ export class Run implements Simulation {
     const { workload, settings, policy } = this.setup;
     while (this.advance(Infinity, 1000)) onProgress?.(this.finished, workload.count);
     const scenario = this.scenario.length > 0 && { scenario: this.scenario.slice() };
-    return resultOf(this.engine.schedule(), workload, { policy, settings, ...scenario });
+    const result = resultOf(this.engine.schedule(), workload, { policy, settings, ...scenario });
+    const warnings = result.summary.warnings.concat(strayActions(this.reaches, result.schedule));
+    return { ...result, summary: { ...result.summary, warnings } };
   }
 
   /** Simulates up to `instants` instants before a time. Returns whether there were that many. */
@@ -158,5 +165,6 @@ export class Run implements Simulation {
     }
     this.engine.steer(change);
     this.scenario.push(record);
+    this.reaches.push(reachOf(change));
   }
 }

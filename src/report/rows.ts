@@ -24,7 +24,7 @@ const ROWS: Record<string, (measures: RunMeasures) => string | undefined> = {
   'Runs killed': ({ disruption }) => disruption && grouped(disruption.killed),
   'Jobs never finished': ({ disruption }) => disruption && grouped(disruption.cancelled + disruption.stranded),
   'Processor-hours lost': ({ disruption }) => disruption && figure(disruption.lostWork / 3600),
-  'Jobs a day': ({ drift, throughput }) => drift && figure(throughput),
+  'Jobs a day': ({ throughput }) => figure(throughput),
   'Mean drift of submits': ({ drift }) => drift && duration(drift.mean),
 };
 
@@ -32,6 +32,7 @@ const ROWS: Record<string, (measures: RunMeasures) => string | undefined> = {
 export function measureRows(results: Results, cell: number): string[][] {
   const runs = results.arms.map((_, arm) => runAt(results, { cell, arm, replication: 0 }));
   const rows = Object.entries(ROWS)
+    .filter(([name]) => name !== 'Jobs a day' || results.cells[cell].settings.feedback)
     .filter(([, show]) => runs.some(({ measures }) => measures && show(measures)))
     .map(([name, show]) => [name, ...runs.map((run) => (run.measures ? (show(run.measures) ?? '-') : statusOf(run)))]);
   return [['', ...results.arms.map(({ label }) => label)], ...rows];

@@ -1,9 +1,9 @@
 // What an experiment found, in words, for the terminal and the page alike.
 import { counted, figure, grouped, listed } from '../base/text.ts';
 import type { Interval } from '../experiment/interval.ts';
-import type { Comparison, GroupRatio } from '../experiment/ratios.ts';
+import type { Comparison } from '../experiment/ratios.ts';
 import { isRecorded } from '../experiment/recorded.ts';
-import { type Results, runLabel, statusOf } from '../experiment/results.ts';
+import { type Results, runAt, runLabel, statusOf } from '../experiment/results.ts';
 
 const MOST_RUNS_NAMED = 20;
 
@@ -18,14 +18,15 @@ export function intervalText({ low, high }: Pick<Interval, 'low' | 'high'>): str
 }
 
 /** A sentence or two for each arm but the baseline. */
-export function verdicts({ arms, cells, design }: Results, comparisons: readonly Comparison[]): string[] {
+export function verdicts(results: Results, comparisons: readonly Comparison[]): string[] {
+  const { arms, cells, design } = results;
   const baseline = arms[0].label;
   return arms.slice(1).map(({ label }, at) => {
     const own = comparisons.filter(({ arm }) => arm === at + 1);
     const finished = own.filter(({ groups: [all] }) => (design.replications > 0 ? all.interval : all.ratio) !== null);
     if (finished.length === 0) return `${label} cannot be compared with ${baseline}, since runs failed or are missing.`;
     const overall = finished.map(({ groups: [all] }) => all);
-    const doubts = doubtsAbout(overall, cells.length, design.replications);
+    const doubts = doubtsAbout(results, finished);
     if (cells.length === 1) return soleVerdict(label, baseline, finished[0]) + doubts;
     const of = `of ${counted(finished.length, 'case')}`;
     if (design.replications === 0) {
@@ -40,16 +41,22 @@ export function verdicts({ arms, cells, design }: Results, comparisons: readonly
 }
 
 /** Sentences, each after a space, on what the verdicts of the cases that have one do not rest on. */
-function doubtsAbout(overall: readonly GroupRatio[], cases: number, replications: number): string {
-  const intervals = overall.flatMap(({ interval }) => interval ?? []);
+function doubtsAbout(results: Results, overall: readonly Comparison[]): string {
+  const [cases, { replications }] = [results.cells.length, results.design];
+  const intervals = overall.flatMap(({ groups: [all] }) => all.interval ?? []);
+  const unlike = overall.filter(({ cell, arm }) => {
+    const [one, other] = [0, arm].map((side) => runAt(results, { cell, arm: side, replication: 0 }).measures);
+    return one && other && one.jobs.measured !== other.jobs.measured;
+  });
   const short = intervals.filter(({ pairs }) => pairs < replications);
   const fewest = short.reduce((least, { pairs }) => Math.min(least, pairs), Infinity);
   const unmoved = intervals.filter(({ least, greatest }) => least === greatest && least !== 0);
-  const where = ({ length }: readonly Interval[]): string => (cases > 1 ? ` in ${counted(length, 'case')}` : '');
+  const where = ({ length }: readonly unknown[]): string => (cases > 1 ? ` in ${counted(length, 'case')}` : '');
   return [
     overall.length < cases && ` Runs failed or are missing in ${counted(cases - overall.length, 'other case')}.`,
     short.length > 0 &&
       ` ${short.length > 1 ? 'As few as' : 'Only'} ${fewest} of the ${replications} replications finished on both sides${where(short)}, and the rest may differ.`,
+    unlike.length > 0 && ` The two did not finish the same jobs${where(unlike)}.`,
     unmoved.length > 0 &&
       ` Every replication gave the same R${where(unmoved)}, which says nothing of noise: raise --shake-share or --shake-seconds.`,
   ]
@@ -79,7 +86,9 @@ function soleVerdict(label: string, baseline: string, { groups: [all, ...groups]
 export function caveat(results: Results): string {
   const recorded = results.arms.some(({ policy }) => isRecorded(policy));
   const gap = ' The real scheduler also had downtime, limits and reservations, which a replay knows nothing of.';
-  return noise(results) + (recorded ? gap : '');
+  const switched = results.scenario.some((action) => 'policy' in action);
+  const names = 'The scenario changes the policy in every run, so a name is only that of the policy at the start. ';
+  return (switched ? names : '') + noise(results) + (recorded ? gap : '');
 }
 
 function noise({ design }: Results): string {

@@ -1,5 +1,5 @@
 import { type Entry, inQueueOrder, precedes } from './entry.ts';
-import { readsOnlyJobs } from './policy/purity.ts';
+import { comparesKeys, readsOnlyItsJob } from './policy/purity.ts';
 import type { Rule } from './policy/rule.ts';
 import { BackfillIndex } from './queue/backfill-index.ts';
 import type { Scheduler } from './scheduler.ts';
@@ -10,14 +10,13 @@ export function indexFor(rule: Rule): BackfillIndex | undefined {
   if (mayBackfill === false || schedule !== undefined) return undefined;
   // Ties go in queue order, which `priority` changes, and a depth is counted in it.
   const settled = priority === undefined && rule.backfillDepth === Infinity;
-  const ordered = settled && typeof backfillOrder === 'function' && readsOnlyJobs(backfillOrder, 2);
-  // The later job is always the first argument, so that a hook which never answers 0 still gives an order.
+  const ordered = settled && typeof backfillOrder === 'function' && comparesKeys(backfillOrder);
   const order = (one: Entry, other: Entry): boolean =>
     precedes(one, other) ? rule.compare(other, one) >= 0 : rule.compare(one, other) < 0;
   const admits = (entry: Entry): boolean => rule.mayBackfill(entry);
   return new BackfillIndex(
     ordered ? order : undefined,
-    mayBackfill && readsOnlyJobs(mayBackfill, 1) ? admits : undefined,
+    mayBackfill && readsOnlyItsJob(mayBackfill) ? admits : undefined,
   );
 }
 

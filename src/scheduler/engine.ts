@@ -70,11 +70,13 @@ export class Engine {
     const { machine } = scheduler;
     this.lastInstant = now;
     machine.advanceTo(now);
+    const overran = machine.overruns.nextTime <= now;
     while (machine.overruns.nextTime <= now) scheduler.extendNext();
 
-    const steered = steering !== undefined && steering.nextTime <= now;
+    const steered = steering !== undefined && steering.nextTime <= now && steering.isDue();
     // An instant at which jobs only outlive their predictions is no occasion for backfilling, as in pyss.
     const eventful = steered || scheduler.nextTime <= now || this.arrivals.nextTime <= now;
+    if (!eventful && !overran) return true;
     const batch = scheduler.settings.eventOrder === 'batch';
     // Actions come after the ends in either event order, so that a failure never hits a job that has finished.
     let anythingEnded = false;

@@ -18,11 +18,12 @@ const PLAIN_ISO = /^(\d{4})-(\d\d)-(\d\d)[T ](\d\d):(\d\d):(\d\d)$/;
 const TIME =
   /(?:T|,?\s+)(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))?(?:\s*([ap])\.?m\.?)?(?:\s*(Z|UTC|GMT)?(?:([-+])(\d\d):?(\d\d)?)?)(?=$|\s\d{4}$)/i;
 const YEAR_FIRST = /^(\d{4})([-/.])(\d\d?)\2(\d\d?)$/;
-const YEAR_LAST = /^(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)(?!\d)/;
+const YEAR_LAST = /^(\d\d?)([-/.])(\d\d?)\2(\d{4}|(?<!-)\d\d)(?!\d)/;
 const WEEKDAY = /^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,?\s+/i;
 
 /** The order that a date such as 25/03/2024 proves; `either` for 04/03/2024; undefined where order does not matter. */
 export function orderShownBy(text: string): DateOrder | 'either' | undefined {
+  if (/^\d\d?-[a-z]{3}-\d\d(?!\d)/i.test(text)) return 'either';
   const match = YEAR_LAST.exec(text);
   if (!match) return undefined;
   const [first, second] = [Number(match[1]), Number(match[3])];
@@ -62,6 +63,8 @@ function dayOf(text: string, order: DateOrder | undefined): Day | undefined {
   const words = text.toLowerCase().split(/[-\s,./]+/);
   const [name, day] = /^\d/.test(text) ? [words[1], words[0]] : words;
   if (words.length !== 3 || name.length < 3 || !/^\d\d? (\d\d){1,2}$/.test(`${day} ${words[2]}`)) return undefined;
+  // 24-Mar-25 could have its year first.
+  if (words[2].length === 2 && order !== 'day-first') return undefined;
   return [fullYear(words[2]), MONTHS.findIndex((month) => month.startsWith(name)) + 1, +day];
 }
 

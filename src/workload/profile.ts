@@ -48,7 +48,7 @@ export interface Profile {
   readonly warnings: readonly string[];
 }
 
-export const WEEK = 604_800;
+const WEEK = 604_800;
 const MOST_WEEKS = 10_000;
 const CRASH = { estimateOver: 1000, runUnder: 180 };
 

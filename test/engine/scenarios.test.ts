@@ -58,6 +58,15 @@ describe('properties', () => {
     });
   });
 
+  test('an action that touches nothing changes nothing', () => {
+    holds(400, workloads(), settings, choices, time, (workload, options, choice, at) => {
+      const plain = scheduleOf(workload, { ...options, ...choice });
+      const ended = plain.start[0] + plain.workload.run[0] < at;
+      const scenario = [{ at, resize: workload.processors }, ...(ended ? [{ at, cancel: 1 }] : [])];
+      expect(startsOf(workload, { ...options, ...choice, scenario })).toEqual([...plain.start]);
+    });
+  });
+
   test('no scenario overruns the machine, and only cancelled and too-wide jobs are lost', () => {
     holds(1500, workloads(), settings, choices, scenarios, (workload, options, choice, drawn) => {
       const scenario = within(workload, drawn);
@@ -149,6 +158,27 @@ describe('rules', () => {
     ]);
     expect(shrunk.summary.jobs).toMatchObject({ replayed: 2, measured: 1 });
     expect([...under(workload, { at: 0, resize: 2 }, { at: 50, resize: 4 }).schedule.start]).toEqual([50, 11]);
+  });
+
+  test('the figures know of a shrunken machine, and of what it stranded', () => {
+    const { summary } = under(
+      byHand(4, [0, 1, 100], [100, 1, 100]),
+      { at: 0, submit: { procs: 4, run: 25, requestedStart: 50 } },
+      { at: 0, resize: 2 },
+    );
+    expect(summary).toMatchObject({ offeredLoad: 1.5, reservations: { requested: 1, missed: 1, meanDelay: null } });
+    expect(summary.warnings.at(-1)).toContain('leave out 1 job that never ran');
+  });
+
+  test('an action that misses the log gets a warning, and one with no time does not miss it', () => {
+    const workload = byHand(1, [1000, 1, 10]);
+    const failure = { processors: 1, duration: 5 };
+    expect(
+      under(workload, { at: 0, failure }, { at: 0, policy: 'fcfs' }, { at: 2000, resize: 3 }).summary.warnings,
+    ).toEqual(["The scenario has 2 actions outside the log's own jobs, which run from second 1000 to 1010."]);
+    const simulation = simulate(traceOf(workload));
+    simulation.apply({ failure });
+    expect(resultsOf(simulation)[0].start).toBe(1005);
   });
 
   test('a reservation keeps its slot through an outage unless they collide', () => {

@@ -212,9 +212,16 @@ test("the administrators' page gives the command that the error gives, and its c
 
 test('steps stay steps when a spreadsheet has taken their ids for numbers', async () => {
   const trace = await read(
-    lines(HEADER, row(), row({ limit: '' }), row({ id: '7,1', limit: '' }), row({ id: 8, limit: '' })),
+    lines(
+      HEADER,
+      row(),
+      row({ limit: '' }),
+      row({ id: '7,1', limit: '' }),
+      row({ id: 8, limit: '' }),
+      row({ id: '1,000' }),
+    ),
   );
-  expect([rows(trace, 'id').flat(), trace.skipped]).toEqual([[7, 8], { step: 2 }]);
+  expect([rows(trace, 'id').flat(), trace.skipped]).toEqual([['7', '8', '1,000'], { step: 2 }]);
 });
 
 test('a job that left the queue without running never started, whatever its Start', async () => {

@@ -116,10 +116,11 @@ export class JobReader {
 
   private isStep(cell: Cell): boolean {
     const ids = [cell('id'), cell('rawId')].filter((id) => id !== '');
-    // A spreadsheet makes the step 7.1 into 7,1, and 7.0 into 7.
-    if (ids.some((id) => /\.|^\d+,\d+$/.test(id))) return true;
+    if (ids.some((id) => id.includes('.'))) return true;
     const telling = JOBS_ONLY.filter((field) => this.places[field] >= 0);
     const bare = telling.length > 0 && telling.every((field) => cell(field) === '');
+    // A spreadsheet makes the step 7.1 into 7,1, and 7.0 into 7. It may also make the job 1000 into 1,000.
+    if (/^\d+,\d+$/.test(ids[0]) && (bare || !/,\d{3}$/.test(ids[0]))) return true;
     if (!bare) this.lastFullId = ids[0];
     if (ids.some((id) => !id.endsWith('+') || id.includes('['))) return bare && ids[0] === this.lastFullId;
     if (telling.length > 0) return bare;

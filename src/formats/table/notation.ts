@@ -76,8 +76,12 @@ export class Notation {
 
   private noteOrder(cells: Cells, column: number, line: number): void {
     const shown = orderShownBy(cells[column]);
-    if (shown !== 'either') this.order ??= shown;
-    else this.doubts.order ??= this.refusal(cells, column, line, 'day-first or month-first', '--date-order');
+    if (shown !== 'either') {
+      this.order ??= shown;
+      return;
+    }
+    const short = /\d{4}/.test(cells[column]) ? '' : ' (a year that comes first needs four digits)';
+    this.doubts.order ??= this.refusal(cells, column, line, `day-first or month-first${short}`, '--date-order');
   }
 
   private noteMark(cells: Cells, column: number, line: number): void {

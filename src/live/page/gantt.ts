@@ -74,7 +74,7 @@ export class Gantt {
       pen.fillStyle = '#b4bbc3cc';
       pen.fillRect(left, y(size), end - left, y(processors) - y(size));
       if (end - left > 50 && y(processors) - y(size) > 14)
-        write(pen, 'outage', (left + end) / 2, (y(size) + y(processors)) / 2, 'center', '#1c2128');
+        write(pen, 'unavailable', (left + end) / 2, (y(size) + y(processors)) / 2, 'center', '#1c2128');
     }
 
     pen.fillStyle = '#1c2128';

@@ -1,6 +1,6 @@
 // The live page. It keeps no state of the run: it asks the API, draws the answer, and asks again.
 import type { Sentence } from '../../authoring/explain.ts';
-import { duration, grouped, parseNumber } from '../../base/text.ts';
+import { duration, grouped, parseDuration, parseNumber } from '../../base/text.ts';
 import type { SessionState } from '../state.ts';
 import type { View } from '../view.ts';
 import { get, request } from './api.ts';
@@ -35,6 +35,7 @@ const origin = Math.floor(state.firstSubmit);
 let chosen: { branch: string; job: string; toldAt?: number } | undefined;
 let refusal = '';
 let dragging = false;
+let jumps = 0;
 let wake = (): void => {};
 
 const controls: Controls = {
@@ -53,8 +54,20 @@ const controls: Controls = {
 };
 const clock = (body: object): void => controls.attempt(() => request('POST', '/clock', body));
 
+function jumpTo(time: number | string): void {
+  controls.attempt(async () => {
+    if (typeof time === 'string' && parseDuration(time) === undefined) {
+      throw new Error("Jump to needs a time from the first submit, such as 12d 6h, or the log's seconds.");
+    }
+    jumps++;
+    await request('POST', '/clock', { time }).finally(() => jumps--);
+  });
+}
+
+const isMoving = (): boolean => state.playing || jumps > 0;
+
 const keys: Record<string, () => void> = {
-  ' ': () => clock({ playing: !state.playing }),
+  ' ': () => clock({ playing: !isMoving() }),
   ArrowRight: () => clock({ step: true }),
   ArrowLeft: () => clock({ time: Math.max(origin, state.time - Number(span.value) / 4) }),
   Escape: () => {
@@ -81,7 +94,7 @@ function setUp(): void {
     expected: 'faint: rest of the estimate',
     slot: 'held slot',
     reservation: 'reservation',
-    lost: 'lost work, outage',
+    lost: 'lost work, unavailable',
   };
   find('#legend').append(
     ...state.branches[0].classes.map(({ label }, at) =>
@@ -114,12 +127,12 @@ function setUp(): void {
   });
   timeline.addEventListener('change', () => {
     dragging = false;
-    clock({ time: Number(timeline.value) });
+    jumpTo(Number(timeline.value));
   });
   find('#jump').addEventListener('submit', (event) => {
     event.preventDefault();
     const text = find<HTMLInputElement>('#jump input').value.trim();
-    clock({ time: parseNumber(text) ?? text });
+    jumpTo(parseNumber(text) ?? text);
   });
 }
 
@@ -129,7 +142,7 @@ async function refresh(): Promise<void> {
     latest.branches.map(({ branch }) => get<View>(`/branches/${branch}/view?window=${span.value}`)),
   );
   state = latest;
-  find('#play').textContent = state.playing ? 'Pause' : 'Play';
+  find('#play').textContent = isMoving() ? 'Pause' : 'Play';
   find('#clock').textContent =
     `${state.done ? 'Finished at ' : ''}${duration(state.time - origin)} (second ${grouped(state.time)})`;
   if (document.activeElement !== speed) speed.value = String(state.speed);
@@ -181,7 +194,7 @@ for (;;) {
     () => '',
     (error: Error) => error.message,
   );
-  const message = refusal || state.error || trouble;
+  const message = trouble || refusal || state.error;
   Object.assign(find('#error'), { textContent: message, hidden: !message });
   await Promise.race([
     woken,

@@ -18,6 +18,21 @@ export interface Controls {
 
 const ACTIONS_SHOWN = 50;
 
+function countsOf({ running, queued, awaitingTrial, finished, stranded, throughput, meanDrift }: BranchState): string {
+  return [
+    `${grouped(running)} running`,
+    `${grouped(queued)} queued`,
+    awaitingTrial > 0 && `${grouped(awaitingTrial)} awaiting trials`,
+    `${grouped(finished)} finished`,
+    stranded > 0 && `${grouped(stranded)} too wide to run`,
+    throughput !== null && `${figure(throughput)} a day`,
+    meanDrift !== null &&
+      `submitted ${duration(Math.abs(meanDrift))} ${meanDrift < 0 ? 'earlier' : 'later'} than logged`,
+  ]
+    .filter(Boolean)
+    .join(', ');
+}
+
 export class Panel {
   readonly root: HTMLElement;
   private readonly name: string;
@@ -70,8 +85,7 @@ export class Panel {
     const origin = Math.floor(state.firstSubmit);
     this.state = state;
     find('h2', root).textContent = `${this.name}: ${branch.policy}`;
-    find('.counts', root).textContent =
-      `${grouped(branch.running)} running, ${grouped(branch.queued)} queued, ${grouped(branch.finished)} finished${branch.stranded > 0 ? `, ${grouped(branch.stranded)} too wide to run` : ''}`;
+    find('.counts', root).textContent = countsOf(branch);
     find('.remove', root).hidden = state.branches.length === 1;
     this.gantt.draw(view, origin, chosen);
     drawUsage(
@@ -115,7 +129,7 @@ export class Panel {
           : `Class ${name}`;
     show(find('.queues', this.root), [policy, queues], () =>
       queues.length === 0
-        ? [element('p', { className: 'idle' }, 'No job is waiting.')]
+        ? [element('p', { className: 'idle' }, 'The queue is empty.')]
         : queues.map(({ name, length, jobs }) => {
             const heading = element('span', { className: 'length' }, `${label(name)} (${grouped(length)})`);
             return element('div', { className: 'queue' }, heading, ...jobs.map(chip));

@@ -7,7 +7,7 @@ import { totalOf } from '../../workload/reasons.ts';
 import { groupRows, measureRows, overviewRows, userRows } from '../rows.ts';
 import { caveat, verdicts } from '../verdict.ts';
 import type { Style } from './style.ts';
-import { changedFlags, tallyFacts } from './summary.ts';
+import { changedFlags, scenarioSummary, tallyFacts } from './summary.ts';
 import { facts, page, table, warningLines } from './table.ts';
 
 const MOST_ROWS = 60;
@@ -19,7 +19,7 @@ export function cellFacts(results: Results, cell: number): [string, string][] {
   const measures = results.arms.map((_, arm) => runAt(results, { cell, arm, replication: 0 }).measures).find(Boolean);
   const rows: [string, string][] = [['Log', results.logs[log].name]];
   if (flags) rows.push(['Settings', flags]);
-  if (results.scenario.length > 0) rows.push(['Scenario', counted(results.scenario.length, 'action')]);
+  if (results.scenario.length > 0) rows.push(['Scenario', scenarioSummary(results.scenario)]);
   if (!measures) return rows;
   const { processors, jobs } = measures;
   return [

@@ -1,6 +1,6 @@
 // What `schedsim inspect` prints.
 import { counted, duration, figure, grouped, percent } from '../../base/text.ts';
-import { type Profile, WEEK } from '../../workload/profile.ts';
+import type { Profile } from '../../workload/profile.ts';
 import { totalOf } from '../../workload/reasons.ts';
 import { classLabel } from '../../workload/workload.ts';
 import type { Style } from './style.ts';
@@ -10,10 +10,12 @@ import { facts, orDash, page, table, warningLines } from './table.ts';
 export function profileFacts(profile: Profile): [string, string][] {
   const { trace, jobs, weeklyArrivals: weeks, crashed, offeredLoad } = profile;
   const busiest = weeks.reduce((most, arrivals) => Math.max(most, arrivals), 0);
+  const whole = weeks.slice(0, -1);
+  const mean = whole.reduce((sum, arrivals) => sum + arrivals, 0) / whole.length;
   const weekly =
     weeks.length === 1
       ? 'all within a week'
-      : `${grouped((jobs.usable * WEEK) / profile.span)} a week on average, and ${grouped(busiest)} in the busiest`;
+      : `${grouped(mean)} in a whole week on average, and ${grouped(busiest)} in the busiest`;
   return [
     ['Log', `${trace.name} (${trace.format})`],
     ['Machine', counted(profile.processors, 'processor')],

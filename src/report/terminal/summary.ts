@@ -1,10 +1,11 @@
 // What `schedsim replay` prints.
 
 import { flagName } from '../../base/options.ts';
-import { counted, duration, figure, grouped, percent, shellWord } from '../../base/text.ts';
+import { counted, duration, figure, grouped, listed, percent, shellWord } from '../../base/text.ts';
 import type { Distribution, Group } from '../../metrics/measures.ts';
 import type { PolicyRecord } from '../../replay/policies.ts';
 import type { Summary } from '../../replay/result.ts';
+import type { ActionRecord } from '../../replay/scenario.ts';
 import { replayOptions, type Settings } from '../../replay/settings.ts';
 import { classBounds } from '../../scheduler/options.ts';
 import { REASONS, type Reason, type Tally, totalOf } from '../../workload/reasons.ts';
@@ -60,6 +61,12 @@ export function tallyFacts(name: string, tally: Tally): Fact[] {
   ]);
 }
 
+export function scenarioSummary(scenario: readonly ActionRecord[]): string {
+  const switches = scenario.flatMap((action) => ('policy' in action ? `${action.policy.name} at ${action.at}` : []));
+  const named = switches.length > 3 ? counted(switches.length, 'time') : `to ${listed(switches, 'and')}`;
+  return `${counted(scenario.length, 'action')}${switches.length > 0 ? `, changing the policy ${named}` : ''}`;
+}
+
 function setUp({ trace, policy, settings, scenario, processors, jobs, makespan }: Summary): Fact[] {
   const flags = changedFlags(settings);
   const measured = jobs.measured < jobs.replayed ? ` (${grouped(jobs.measured)} measured)` : '';
@@ -67,7 +74,7 @@ function setUp({ trace, policy, settings, scenario, processors, jobs, makespan }
     ['Log', trace.name],
     ['Policy', policyText(policy)],
     flags.length > 0 && ['Settings', flags.join(' ')],
-    scenario !== undefined && ['Scenario', counted(scenario.length, 'action')],
+    scenario !== undefined && ['Scenario', scenarioSummary(scenario)],
     ['Machine', counted(processors, 'processor')],
     [
       'Jobs',
@@ -130,12 +137,11 @@ function outcomes(summary: Summary): Fact[] {
     ]);
   }
   if (disruption) {
-    const { killed, cancelled, stranded, lostWork } = disruption;
+    const { killed, cancelled, lostWork } = disruption;
     rows.push([
       'Disruption',
       `${counted(killed, 'run')} killed and ${counted(cancelled, 'job')} cancelled, losing ${processorTime(lostWork)}`,
     ]);
-    if (stranded > 0) rows.push(['', `${counted(stranded, 'job')} never ran, being wider than the machine had become`]);
   }
   if (drift) {
     const way = drift.mean < 0 ? 'earlier' : 'later';

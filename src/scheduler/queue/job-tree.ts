@@ -67,7 +67,7 @@ export class JobTree {
       this.root = remove(this.root as Node, entry, this.order);
       return;
     }
-    // A policy's order need not be transitive.
+    // A policy's key that is NaN for some jobs can put others out of place.
     const others = this.entries().filter((other) => other !== entry);
     this.root = undefined;
     for (const other of others) this.add(other);

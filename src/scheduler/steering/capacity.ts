@@ -9,7 +9,7 @@ export class Capacity {
   /** The processors that work once every outage with an end is over. No wider job can be planned. */
   lasting: number;
   /** The machine's size, before outages. */
-  private size: number;
+  size: number;
   /** Coming changes in the working processors. */
   private changes = new EventList<number>();
   private draws: RandomStream;

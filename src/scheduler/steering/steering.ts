@@ -7,7 +7,7 @@ import type { ConfiguredPolicy } from '../policy/rule.ts';
 import type { Scheduler } from '../scheduler.ts';
 import type { Change, TimedChange } from './action.ts';
 import { Capacity } from './capacity.ts';
-import { interrupt, withdrawJobs } from './withdrawal.ts';
+import { interrupt, liveJobs, withdrawJobs } from './withdrawal.ts';
 
 /** A submitted job needs no more than a place among the arrivals. */
 type Pending = Exclude<Change, { kind: 'submit' }>;
@@ -56,6 +56,29 @@ export class Steering {
     } else {
       this.pending.add(change.at, change);
     }
+  }
+
+  /** Whether anything is due that touches the run. An action that does not is done here, so that it causes no pass. */
+  isDue(): boolean {
+    const { pending, capacity, scheduler } = this;
+    const { now } = scheduler.machine;
+    while (pending.nextTime <= now) {
+      const change = pending.peek();
+      if (change.kind === 'cancel') {
+        const indices = scheduler.roster.indicesOf(change.id);
+        if (
+          liveJobs(scheduler)
+            .concat(this.stranded)
+            .some(({ index }) => indices.includes(index))
+        )
+          return true;
+        for (const index of indices) this.cancelled.add(index);
+      } else if (change.kind !== 'resize' || change.processors !== capacity.size) {
+        return true;
+      }
+      pending.take();
+    }
+    return capacity.nextTime <= now;
   }
 
   /** Applies what is due, in the order given. Returns whether that may have made room in the plan. */

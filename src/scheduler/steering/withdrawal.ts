@@ -14,6 +14,10 @@ export function interrupt(scheduler: Scheduler, entry: Entry, cause: Interruptio
   scheduler.stop(entry);
 }
 
+export function liveJobs({ machine, queue, trials, unplacedTrials, reservations }: Scheduler): Entry[] {
+  return queue.entries().concat(machine.ends.values(), trials.entries, unplacedTrials, reservations.values());
+}
+
 /** Removes the chosen jobs from wherever they wait, frees their slots, and returns them. */
 export function withdrawJobs(scheduler: Scheduler, isChosen: (entry: Entry) => boolean): Entry[] {
   const { machine, queue, trials, reservations } = scheduler;
