@@ -17,17 +17,25 @@ export function checkRecordable({ load, reservations }: Settings, scenario: read
   if (change) throw new SchedsimError(`recorded is what really happened, so it cannot be compared under ${change}`);
 }
 
-/** A simulated schedule without the jobs that have no recorded wait, so that both sides of a ratio hold the same jobs. */
-export function amongRecorded(schedule: Schedule): Schedule {
-  const { trace, record } = schedule.workload;
-  return { ...schedule, start: schedule.start.map((time, job) => (trace.records.wait[record[job]] < 0 ? NaN : time)) };
+/** NaN for a job with no recorded wait. */
+function recordedStarts({ trace, record, submit }: Workload): Float64Array {
+  const { wait } = trace.records;
+  return submit.map((time, job) => (wait[record[job]] < 0 ? NaN : time + wait[record[job]]));
+}
+
+/**
+ * A simulated schedule without the jobs that have no recorded wait, so that both sides of a ratio hold the same jobs.
+ * Undefined if every job has one; and if none has, since it is then `recorded` that fails.
+ */
+export function amongRecorded(schedule: Schedule): Schedule | undefined {
+  const recorded = recordedStarts(schedule.workload);
+  if (!recorded.some(Number.isNaN) || recorded.every(Number.isNaN)) return undefined;
+  return { ...schedule, start: schedule.start.map((time, job) => (Number.isNaN(recorded[job]) ? NaN : time)) };
 }
 
 export function recordedSchedule(workload: Workload): Schedule {
-  const { trace, record, count, processors, skipped } = workload;
-  const start = workload.submit.map((time, job) =>
-    trace.records.wait[record[job]] < 0 ? NaN : time + trace.records.wait[record[job]],
-  );
+  const { trace, count, processors, skipped } = workload;
+  const start = recordedStarts(workload);
   const unknown = start.filter(Number.isNaN).length;
   if (unknown === count) throw new SchedsimError('the log has no recorded waits, so there is no recorded schedule');
   const warnings = [...workload.warnings];

@@ -74,10 +74,8 @@ export function execute(spec: RunSpec, trace: Trace, files: ReadonlyMap<string, 
   });
   const { summary, schedule } = run.finish();
   const logged = run.setup.workload;
-  if (!spec.besideRecorded) return digest(summary, schedule, logged, spec);
-  const shared = amongRecorded(schedule);
-  // With no recorded wait at all, it is `recorded` that fails.
-  if (shared.start.every(Number.isNaN)) return digest(summary, schedule, logged, spec);
+  const shared = spec.besideRecorded && amongRecorded(schedule);
+  if (!shared) return digest(summary, schedule, logged, spec);
   return digest(measure(shared, settings.classes, settings.feedback ? logged : undefined), shared, logged, spec);
 }
 

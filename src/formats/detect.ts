@@ -19,7 +19,7 @@ const FORMATS: Record<FormatName, () => Promise<Format>> = {
 
 const SAMPLE_BYTES = 2 ** 16;
 const SAMPLE_LINES = 400;
-/** The codes from ESCAPE to the space are ASCII's own separators. */
+/** ESCAPE begins colour codes, and the four codes after it are ASCII's own separators. */
 const [TAB, ESCAPE] = [9, 27];
 
 interface Detected {

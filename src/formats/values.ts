@@ -12,6 +12,12 @@ const WRITTEN_WITH = {
   comma: /^[-+]?([1-9]\d{0,2}([.' ’]\d{3})+|\d*)(,\d*)?(e[-+]?\d+)?$/i,
 };
 
+/** "1.234 or 1234", for text that matches EITHER_MARK. */
+export function readingsOf(text: string): string {
+  const digits = Number(text.replace(/[.,]/, ''));
+  return `${digits / 1000} or ${digits}`;
+}
+
 /** A number whose thousands may be grouped. */
 export function numberWith(mark: DecimalMark, text: string): number | undefined {
   if (/^\d+$/.test(text)) return Number(text);

@@ -29,7 +29,7 @@ export interface Observation {
 }
 
 export function observe({ name, run, history }: Branch): Observation {
-  const { rule, machine, settings, trials, unplacedTrials } = run.engine.scheduler;
+  const { rule, machine, settings, awaitingTrial } = run.engine.scheduler;
   const days = (run.now - run.setup.workload.submit[0]) / 86_400;
   const { feedback } = run.setup.settings;
   const bounds = settings.classes;
@@ -39,7 +39,7 @@ export function observe({ name, run, history }: Branch): Observation {
     policy: rule.policy.name,
     processors: Math.max(0, machine.working),
     queued: run.queued,
-    awaitingTrial: trials.entries.length + unplacedTrials.length,
+    awaitingTrial,
     running: run.running,
     finished: run.finished,
     stranded: run.engine.stranded,

@@ -67,10 +67,13 @@ export class Scheduler {
     return rulePass === undefined ? time : Math.min(time, rulePass.wakeUps.nextTime);
   }
 
+  get awaitingTrial(): number {
+    return this.trials.entries.length + this.unplacedTrials.length;
+  }
+
   /** How many jobs have arrived and not finished. */
   get live(): number {
-    const trials = this.trials.entries.length + this.unplacedTrials.length;
-    return this.queue.size + this.machine.ends.size + this.reservations.size + trials;
+    return this.queue.size + this.machine.ends.size + this.reservations.size + this.awaitingTrial;
   }
 
   /** Starts a policy, with an empty queue. The plan must be as `Machine.expectPredictions` needs it. */

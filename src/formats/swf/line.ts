@@ -1,7 +1,16 @@
 // A line of SWF as other tools write it: other separators, empty fields, names, and further columns.
 import { counted, parseNumber, quoted } from '../../base/text.ts';
 import { badValue, Damage, type Log } from '../log.ts';
-import { checkedLength, checkedTime, checkedWidth, EITHER_MARK, isBlank, numberWith, statusOf } from '../values.ts';
+import {
+  checkedLength,
+  checkedTime,
+  checkedWidth,
+  EITHER_MARK,
+  isBlank,
+  numberWith,
+  readingsOf,
+  statusOf,
+} from '../values.ts';
 import { FIELD, FIELD_COUNT } from './scan.ts';
 
 const FIELD_NAMES = [
@@ -43,11 +52,7 @@ export function numberReader(log: Log, rows: readonly string[]): NumberReader {
     if (isBlank(text)) return -1;
     if (decimalMark) return numberWith(decimalMark, text);
     if (settled || !text.includes(',') || !EITHER_MARK.test(text)) return parseNumber(text.replace(',', '.'));
-    const digits = Number(text.replace(',', ''));
-    throw log.refusal(
-      `${quoted(text)} could be ${digits / 1000} or ${digits}. Say which with --decimal-mark`,
-      log.line,
-    );
+    throw log.refusal(`${quoted(text)} could be ${readingsOf(text)}. Say which with --decimal-mark`, log.line);
   };
 }
 

@@ -2,7 +2,7 @@
 import { quoted } from '../../base/text.ts';
 import { type DateOrder, orderShownBy, parseDate, TimeZone } from '../../workload/dates.ts';
 import type { Log } from '../log.ts';
-import { type DecimalMark, EITHER_MARK, numberWith } from '../values.ts';
+import { type DecimalMark, EITHER_MARK, numberWith, readingsOf } from '../values.ts';
 
 type Cells = readonly string[];
 
@@ -93,9 +93,7 @@ export class Notation {
       // Where commas part the cells, points are decimal points.
       this.mark ??= 'point';
     } else {
-      const digits = Number(text.replace(/[.,]/, ''));
-      const readings = `${digits / 1000} or ${digits}`;
-      this.doubts.mark ??= this.refusal(cells, column, line, readings, '--decimal-mark');
+      this.doubts.mark ??= this.refusal(cells, column, line, readingsOf(text), '--decimal-mark');
     }
   }
 

@@ -1,5 +1,5 @@
 // Tells from its source that a hook always gives the same jobs the same answer, which lets the queue's index use it.
-// The tests here err only towards no, which costs time and changes no result.
+// A wrong no costs only time. A key that is NaN for some jobs gives no true order, with the index or without it.
 
 /** `(a, b) => …`, or a function or a method that only returns. */
 const SHAPES = [

@@ -66,12 +66,8 @@ export class Steering {
       const change = pending.peek();
       if (change.kind === 'cancel') {
         const indices = scheduler.roster.indicesOf(change.id);
-        if (
-          liveJobs(scheduler)
-            .concat(this.stranded)
-            .some(({ index }) => indices.includes(index))
-        )
-          return true;
+        const live = liveJobs(scheduler).concat(this.stranded);
+        if (live.some(({ index }) => indices.includes(index))) return true;
         for (const index of indices) this.cancelled.add(index);
       } else if (change.kind !== 'resize' || change.processors !== capacity.size) {
         return true;
