@@ -79,14 +79,18 @@ const PARTS = {
     const named = 'backfillOrder: (a, b) => area(a) - area(b), mayBackfill({ estimate }) { return isShort(estimate); }';
     const helpers =
       'const DAY = 86400; const isShort = (time) => time <= DAY; const area = ({ procs, estimate }) => procs * estimate;';
-    const counting = ', memory: () => ({ ends: 0 }), onEnd: (_, { memory }) => memory.ends++';
+    const counting = ', steady: true, memory: () => ({ ends: 0 }), onEnd: (_, { memory }) => memory.ends++';
     const pairs = [
       [
         'A rule with constants, helpers and destructuring',
         policyFile('bare', bare),
         policyFile('named', named, helpers),
       ],
-      ['The bare rule beside `onEnd`', policyFile('bare', bare), policyFile('counting', bare + counting)],
+      [
+        'The bare rule beside `onEnd`, declared steady',
+        policyFile('bare', bare),
+        policyFile('counting', bare + counting),
+      ],
       [
         '`classOf` as in `multiqueue`',
         'multiqueue',
@@ -105,7 +109,12 @@ const PARTS = {
           'backfillOrder: (a, b, { now }) => (now - b.submit) / b.estimate - (now - a.submit) / a.estimate',
         ),
       ],
-      ['`classOf`, `backfillOrder` and `mayBackfill`', 'easy', policyFile('three', threeHooks)],
+      [
+        '`classOf`, `backfillOrder` and `mayBackfill`, declared steady',
+        'easy',
+        policyFile('three', `steady: true, ${threeHooks}`),
+      ],
+      ['The same three, not declared', 'easy', policyFile('undeclared', threeHooks)],
       [
         '`predict` and `onEnd`',
         'easy',

@@ -52,17 +52,18 @@ export function swfOf(
 
 /**
  * Times are small multiples of one unit, so that arrivals, ends and slots often fall on the same instant, which is
- * where schedulers go wrong. The units put estimates on both sides of the usual class bounds.
+ * where schedulers go wrong. The units put estimates on both sides of the usual class bounds. A `crowded` case has
+ * a queue long enough for answers to be kept.
  */
-export function randomCase(draws: RandomStream): TestCase {
+export function randomCase(draws: RandomStream, crowded = false): TestCase {
   const pick = <Item>(items: readonly Item[]): Item => items[Math.floor(draws.uniform() * items.length)];
   const upTo = (most: number): number => 1 + Math.floor(draws.uniform() * most);
   const processors = pick([2, 4, 8, 16, 64]);
   const unit = pick([60, 180, 500, 900, 3600]);
   let submit = 0;
-  const jobs = Array.from({ length: 4 + upTo(36) }, (): PlainJob => {
+  const jobs = Array.from({ length: crowded ? 100 + upTo(100) : 4 + upTo(36) }, (): PlainJob => {
     const run = unit * pick([1, 1, 2, 3, 4, 6, 12]);
-    submit += unit * pick([0, 0, 1, 1, 2, 4]);
+    submit += unit * pick(crowded ? [0, 0, 0, 1, 1, 2] : [0, 0, 1, 1, 2, 4]);
     const procs = pick([1, upTo(processors / 2), processors / 2, upTo(processors), processors]);
     return { submit, run, procs, estimate: run * pick([1, 1, 2, 3, 10]), user: upTo(3), queue: upTo(3) };
   });

@@ -3,14 +3,18 @@ import { SchedsimError } from '../base/errors.ts';
 import { duration } from '../base/text.ts';
 import { RandomStream } from '../kernel/random.ts';
 import { audit } from '../metrics/audit.ts';
+import { configurePolicy } from '../replay/policies.ts';
 import type { ReplayOptions } from '../replay/settings.ts';
 import { Run } from '../replay/simulation.ts';
 import type { Observer, SlotLoss } from '../scheduler/observer.ts';
 import { partsOf } from '../scheduler/policy/built-in-parts.ts';
+import type { Policy } from '../scheduler/policy/contract.ts';
+import { checkedDefinition } from '../scheduler/policy/define.ts';
 import { PolicyError } from '../scheduler/policy/rule.ts';
+import { isSteady, mayGainFromSteady } from '../scheduler/policy/steady.ts';
 import { BESIEGED, randomCase, scaledTo, sieges, type TestCase, traceOf } from './cases.ts';
 
-export const CHECKS = ['contract', 'audit', 'determinism', 'promises', 'starvation', 'fork'] as const;
+export const CHECKS = ['contract', 'audit', 'determinism', 'steady', 'promises', 'starvation', 'fork'] as const;
 export type Check = (typeof CHECKS)[number];
 
 export interface Finding {
@@ -25,12 +29,13 @@ export interface CheckReport {
   readonly findings: Partial<Record<Check, Finding & { readonly example: TestCase }>>;
 }
 
-type Subject = Pick<ReplayOptions, 'policy' | 'params' | 'machine'>;
+type Subject = Pick<ReplayOptions, 'params' | 'machine'> & { readonly policy: Policy };
 type Findings = Partial<Record<Check, Finding>>;
 
 const WORKLOADS = 400;
 /** For a policy that starts a process for each run. */
 const FEWER_WORKLOADS = 100;
+const CROWDED_WORKLOADS = 60;
 const DAY = 86_400;
 /** Longer than any sensible ageing takes to rescue a job. */
 const LONG_SIEGE = 90 * DAY;
@@ -54,19 +59,22 @@ export function checkPolicy(
   const streams = sieges()
     .filter((siege) => fitted(siege(0)).jobs.length === siege(0).jobs.length)
     .map((siege) => (seconds: number) => fitted(siege(seconds)));
-  const isProgram = typeof subject.policy === 'object' && partsOf(subject.policy).closeProcess !== undefined;
-  const tries = isProgram ? FEWER_WORKLOADS : WORKLOADS;
+  const isProgram = partsOf(subject.policy).closeProcess !== undefined;
+  const small = isProgram ? FEWER_WORKLOADS : WORKLOADS;
+  const triesSteady = !isProgram && mayGainFromSteady(checkedDefinition(subject.policy));
+  const tries = small + (triesSteady ? CROWDED_WORKLOADS : 0);
   const total = tries + streams.length;
   let workloads = 0;
   for (let done = 0; done < tries; done++) {
-    const example = fitted(randomCase(draws));
+    const example = fitted(randomCase(draws, done >= small));
     if (example.jobs.length === 0) continue;
     workloads++;
-    const found = examine(subject, example);
+    const look = done < small ? examine : examineSteady;
+    const found = look(subject, example);
     for (const check of CHECKS) {
       const finding = found[check];
       if (finding === undefined || (findings[check] && (findings[check].fails || !finding.fails))) continue;
-      findings[check] = shrink(subject, check, { ...finding, example });
+      findings[check] = shrink((smaller) => look(subject, smaller), check, { ...finding, example });
     }
     onProgress?.(done + 1, total);
   }
@@ -88,12 +96,7 @@ function examine(subject: Subject, example: TestCase): Findings {
     const run = start(subject, example);
     const brokenPromise = watchPromises(run, example);
     const { schedule } = run.finish();
-    const differences = (other: Float64Array): Finding['message'] | undefined => {
-      const job = schedule.start.findIndex((time, at) => time !== other[at]);
-      return job < 0
-        ? undefined
-        : `job ${job + 1} started at ${schedule.start[job]} in one run and at ${other[job]} in`;
-    };
+    const differences = (other: Float64Array): string | undefined => differenceOf(schedule.start, other);
     const [fault] = audit(schedule);
     const unrepeated = differences(start(subject, example).finish().schedule.start);
     const advice = 'Use state.random() for chance, and nothing from outside the run';
@@ -107,6 +110,44 @@ function examine(subject: Subject, example: TestCase): Findings {
     if (!(error instanceof PolicyError)) throw error;
     return { contract: { fails: true, message: error.message } };
   }
+}
+
+function differenceOf(starts: Float64Array, others: Float64Array, first = 'one run'): string | undefined {
+  const job = starts.findIndex((time, at) => time !== others[at]);
+  return job < 0 ? undefined : `job ${job + 1} started at ${starts[job]} in ${first} and at ${others[job]} in`;
+}
+
+/** Runs the policy as steady and as not. A difference fails it only if its runs are the steady ones. */
+function examineSteady(subject: Subject, example: TestCase): Findings {
+  const startsAs = (steady: boolean): Float64Array => {
+    // A file is evaluated anew, so that no run begins with the variables of another.
+    const fresh = configurePolicy(subject.policy).policy;
+    return start({ ...subject, policy: { ...fresh, ...{ steady } } }, example).finish().schedule.start;
+  };
+  const attempt = (steady: boolean): Float64Array | PolicyError => {
+    try {
+      return startsAs(steady);
+    } catch (error) {
+      if (error instanceof PolicyError) return error;
+      throw error;
+    }
+  };
+  const definition = checkedDefinition(subject.policy);
+  const [literal, kept] = [attempt(false), attempt(true)];
+  if (literal instanceof PolicyError) return { contract: { fails: true, message: literal.message } };
+  const unlike =
+    kept instanceof PolicyError
+      ? 'a steady run ended in an error, which was not so in'
+      : differenceOf(kept, literal, 'a steady run');
+  if (unlike === undefined) return {};
+  const again = attempt(false);
+  if (again instanceof PolicyError || differenceOf(literal, again) !== undefined) return {};
+  const advice = definition.steady
+    ? 'Remove "steady: true", or keep the variable that changes in state.memory'
+    : isSteady(definition)
+      ? 'A backfill hook is asked any number of times, so it must change nothing'
+      : 'The policy is right as it is, but do not declare it steady';
+  return { steady: { fails: isSteady(definition), message: `${unlike} one that asked every time. ${advice}` } };
 }
 
 /** Listens to a run for a job that starts after a slot that it held. Call the result once the run has finished. */
@@ -179,7 +220,7 @@ function besiege(subject: Subject, siege: (seconds: number) => TestCase): CheckR
 
 /** Drops jobs and settings for as long as the finding stays. */
 function shrink(
-  subject: Subject,
+  look: (example: TestCase) => Findings,
   check: Check,
   original: Finding & { example: TestCase },
 ): Finding & { example: TestCase } {
@@ -187,7 +228,7 @@ function shrink(
   const accept = (example: TestCase): boolean => {
     let finding: Finding | undefined;
     // Two runs of a policy that tosses coins may agree by chance.
-    for (let tries = check === 'determinism' ? 8 : 1; tries > 0; tries--) finding ??= examine(subject, example)[check];
+    for (let tries = check === 'determinism' ? 8 : 1; tries > 0; tries--) finding ??= look(example)[check];
     if (finding?.fails === original.fails) smallest = { ...finding, example };
     return smallest.example === example;
   };

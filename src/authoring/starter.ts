@@ -8,6 +8,9 @@ export function starter(name: string): string {
 export default definePolicy({
   name: '${name.replace(/[^\p{L}\p{N}_.+-]+/gu, '-') || 'mine'}',
 
+  // If no hook changes a variable outside state.memory, say so, and long queues become much faster.
+  // steady: true,
+
   // Set one with --param longAbove=7200, or sweep it with --param longAbove=600,3600,14400.
   params: {
     longAbove: { default: 3600, min: 0, description: 'Jobs with a longer estimate queue apart' },
@@ -19,7 +22,7 @@ export default definePolicy({
   // The order in which the other jobs may fill the gaps, as for Array.sort. Without it, queue order.
   backfillOrder: (a, b) => a.estimate - b.estimate,
 
-  // Whether a job that fits a gap may take it.
+  // Whether a job that fits a gap may take it. Like backfillOrder, it must change nothing.
   // mayBackfill: (job, state) => job.procs <= state.processors / 2,
 
   // Queue order: higher goes first. It is asked again at every pass, so it can change with time.

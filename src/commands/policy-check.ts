@@ -20,6 +20,7 @@ const TITLES: Record<Check, string> = {
   contract: 'Hooks answer as they must, and every job starts',
   audit: 'Schedules pass the audit',
   determinism: 'Two runs give one schedule',
+  steady: 'Keeping the answers of hooks changes no start',
   promises: 'No job starts after a slot that it held',
   starvation: 'No job starves',
   fork: 'A fork goes on as its parent does',

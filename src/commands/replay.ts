@@ -42,7 +42,9 @@ export default defineCommand({
     checkJobsFile(flags, inputs.concat(flags.report ?? []));
     if (flags.report !== undefined) checkOutput(flags.report, inputs);
     const run = Run.start(await openTrace(log, flags), options);
-    const result = await Progress.during('Replaying', (update) => run.finish(update));
+    const result = await Progress.during('Replaying', (update) =>
+      run.finish((done, total) => update(done, total, run.advice)),
+    );
     const { summary, schedule } = result;
     await saveJobsFile(flags, schedule, summary.settings.classes);
     if (flags.report !== undefined) {

@@ -49,7 +49,7 @@ export class ProgramRun {
     if (decides === 'schedule') return { schedule: (context) => this.schedule(context) };
     if (decides === 'pick') return { schedule: (context) => this.pick(context) };
     // A job that has just joined has no score, and needs none until the pass has asked for them all.
-    return { priority: ({ index }) => this.scores.get(index) ?? 0 };
+    return { steady: true, priority: ({ index }) => this.scores.get(index) ?? 0 };
   }
 
   private close(finished: boolean): void {

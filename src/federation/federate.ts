@@ -2,8 +2,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { causeOf, SchedsimError, within } from '../base/errors.ts';
 import { listed, quoted } from '../base/text.ts';
+import { copyMemory } from '../kernel/copy.ts';
 import type { Emitted, Model } from '../kernel/model/contract.ts';
-import { copyData } from '../kernel/model/data.ts';
 import { ModelError } from '../kernel/run/gathering.ts';
 import { run } from '../kernel/run/run.ts';
 import { sourceOf } from '../replay/policies.ts';
@@ -107,7 +107,7 @@ function uncopyable(why: string): SchedsimError {
 function checkCopies({ sites, routing }: Federation, runs: readonly Run[]): void {
   try {
     for (const [at, one] of runs.entries()) within(`site ${sites[at].name}`, () => one.fork());
-    within(`the memory of routing ${quoted(routing.name)}`, () => copyData(routing.fresh().memory?.()));
+    within(`the memory of routing ${quoted(routing.name)}`, () => copyMemory(routing.fresh().memory?.()));
   } catch (error) {
     throw uncopyable(causeOf(error));
   }

@@ -1,8 +1,8 @@
 // A site as a process of the kernel: one engine, and what it has heard of the others.
 import { causeOf, SchedsimError } from '../base/errors.ts';
 import { quoted } from '../base/text.ts';
+import { copyMemory } from '../kernel/copy.ts';
 import type { Context, Message } from '../kernel/model/contract.ts';
-import { copyData } from '../kernel/model/data.ts';
 import { RandomStream, STREAMS } from '../kernel/random.ts';
 import type { Engine } from '../scheduler/engine.ts';
 import { guestOf } from './guests.ts';
@@ -59,7 +59,7 @@ export class Site {
   copy(): Site {
     const twin: Site = Object.assign(Object.create(Site.prototype), this);
     twin.engine = this.engine.fork();
-    twin.memory = copyData(this.memory);
+    twin.memory = copyMemory(this.memory);
     twin.draws = new RandomStream(this.draws.state);
     twin.heard = this.heard.slice();
     return twin;

@@ -1,6 +1,7 @@
 // One future of a watched run. A branch is its list of actions and nothing more: any moment of it can be made again
 // from that list, which is why rewinding, forking and the saved scenario all agree.
 import { setImmediate as breathe } from 'node:timers/promises';
+import { copyOf } from '../kernel/copy.ts';
 import type { Action } from '../replay/scenario.ts';
 import type { Run } from '../replay/simulation.ts';
 import { History } from './history.ts';
@@ -67,7 +68,7 @@ export class Branch {
     );
     this.run = this.runBefore(time);
     const { jobs } = this.run.engine;
-    this.history = this.checkpointBefore(time)?.history.clone() ?? new History(jobs, setting.origin);
+    this.history = copyOf(this.checkpointBefore(time)?.history) ?? new History(jobs, setting.origin);
     this.run.engine.observe({ hear: (happening, entry) => this.history.hear(happening, entry, jobs) });
   }
 
@@ -108,7 +109,7 @@ export class Branch {
     history.sample(time);
     const due =
       history.samples.length % SAMPLES_A_CHECKPOINT === 0 && time > (checkpoints.at(-1)?.run.now ?? -Infinity);
-    if (due && this.setting.checkpoints) checkpoints.push({ run: run.fork(), history: history.clone() });
+    if (due && this.setting.checkpoints) checkpoints.push({ run: run.fork(), history: copyOf(history) });
   }
 
   /** Goes any distance, in slices. No request fires, since this is a past that they have already seen. */

@@ -19,6 +19,7 @@ export interface Sample {
 
 const ENDED_KEPT = 6000;
 
+/** What is past is frozen, so that copies share it. */
 export class History {
   running = new Map<number, Laid>();
   /** The latest to end, in that order. Those that ended before `keptSince` are gone. */
@@ -104,25 +105,15 @@ export class History {
   sample(time: number): void {
     this.accrue(time);
     const mean = ({ work }: { work: number }): number => Math.round((10 * work) / (time - this.sampledAt)) / 10;
-    this.samples.push({
+    const sample = {
       time,
       processors: this.classes.map(mean),
       meanSlowdown: this.mean('slowdown'),
       ...(this.resources && { resources: this.resources.map(mean) }),
-    });
+    };
+    this.samples.push(Object.freeze(sample));
     for (const totals of [...this.classes, ...(this.resources ?? [])]) totals.work = 0;
     this.sampledAt = time;
-  }
-
-  clone(): History {
-    return Object.assign(Object.create(History.prototype), this, {
-      running: new Map(this.running),
-      ended: this.ended.slice(),
-      samples: this.samples.slice(),
-      free: this.free.clone(),
-      classes: structuredClone(this.classes),
-      resources: structuredClone(this.resources),
-    });
   }
 
   private accrue(time: number): void {
@@ -140,7 +131,7 @@ export class History {
   }
 
   private keep(box: Laid): void {
-    this.ended.push(box);
+    this.ended.push(Object.freeze(box));
     if (this.ended.length < 2 * ENDED_KEPT) return;
     this.keptSince = this.ended[ENDED_KEPT - 1].end;
     this.ended = this.ended.slice(ENDED_KEPT);

@@ -1,6 +1,8 @@
 // The right half of the Gantt chart: the running jobs up to their limits, the held slots, and what is out of use.
+
 import { wholeNodes } from '../cluster/bands.ts';
 import type { Machine } from '../cluster/machine.ts';
+import { copyOf } from '../kernel/copy.ts';
 import type { Ranges } from '../report/jobs/processor-ids.ts';
 import type { Entry } from '../scheduler/entry.ts';
 import type { Jobs } from '../scheduler/jobs/jobs.ts';
@@ -75,7 +77,7 @@ export function planOf(jobs: Jobs, history: History, holders: readonly Entry[], 
     const cuts = coming.filter(({ ranges }) => overlap(ranges, box.ranges)).map(({ from }) => from);
     return { ...box, end: Math.min(entry.start + entry.limit, ...cuts) };
   });
-  const free = history.free.clone();
+  const free = copyOf(history.free);
   const done: Laid[] = [];
   const endBy = (time: number): void => {
     for (const box of going.filter(({ end }) => end <= time)) {

@@ -132,7 +132,13 @@ export class Run implements Simulation {
     return this.engine.finished;
   }
 
+  /** What to declare, once the policy has proved slow. */
+  get advice(): string | undefined {
+    return this.engine.jobs.rule.advice;
+  }
+
   step(): boolean {
+    this.engine.resume();
     return this.advance(Infinity, 1);
   }
 
@@ -140,6 +146,7 @@ export class Run implements Simulation {
     if (!Number.isFinite(time) || time < this.now) {
       throw new SchedsimError(`runUntil needs a time from now (${this.now}) on, not ${quoted(time)}`);
     }
+    this.engine.resume();
     this.advance(time, Infinity);
     this.pausedAt = time;
   }
@@ -163,6 +170,7 @@ export class Run implements Simulation {
   /** `onProgress` is told now and then how many jobs have finished, and of how many. */
   finish(onProgress?: (finished: number, total: number) => void): Replay {
     const { workload, settings, policy } = this.setup;
+    this.engine.resume();
     while (this.advance(Infinity, 1000)) onProgress?.(this.finished, workload.count);
     try {
       for (const program of this.programs) partsOf(program).closeProcess?.(true);
@@ -173,7 +181,7 @@ export class Run implements Simulation {
     const result = resultOf(this.engine.schedule(), workload, { policy, settings, ...scenario });
     const said = result.summary.warnings;
     const unsaid = new Set(this.unfollowed.filter((warning) => !said.includes(warning)));
-    const warnings = said.concat([...unsaid], strayActions(this.reaches, result.schedule));
+    const warnings = said.concat([...unsaid], strayActions(this.reaches, result.schedule), this.advice ?? []);
     const warned = { ...result, summary: { ...result.summary, warnings } };
     return this.setup.inExperiment ? warned : withFidelity(warned);
   }

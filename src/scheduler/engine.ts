@@ -117,6 +117,11 @@ export class Engine {
     return true;
   }
 
+  /** To be called whenever a user's program, which may have changed what its policy reads, goes on with the run. */
+  resume(): void {
+    this.pass.resume?.();
+  }
+
   /** A pass at the instant that is being simulated, or that last was. */
   runPass(anythingEnded = false, eventful = true): void {
     const { jobs } = this;

@@ -48,7 +48,7 @@ test('ranking at every pass equals keeping the queue sorted', () => {
   );
   holds(120, bursts(30), settings, extras, (workload, options, hooks) => {
     const under = (priorityPeriod) =>
-      startsOf(workload, { ...options, policy: { name: 'mine', priority, priorityPeriod, ...hooks } });
+      startsOf(workload, { ...options, policy: { name: 'mine', steady: true, priority, priorityPeriod, ...hooks } });
     // Two instants can be a rounding error apart, and a power of two still tells them from each other.
     expect(under(0)).toEqual(under(2 ** -80));
   });
@@ -90,8 +90,14 @@ describe('backfill hooks whose answers are remembered', () => {
       backfillOrder: (a, b) => b.procs - a.procs,
       mayBackfill: (job, state) => job.user === '1' && job.procs < state.free,
     },
-    { backfillOrder: (a, b) => a.prediction - b.prediction, predict: (job) => job.estimate / 2, depth: 2 },
-    { mayBackfill: (job) => job.user === '1', backfillDepth: 30, priority: (job) => job.procs },
+    {
+      backfillOrder: (a, b) => a.prediction - b.prediction,
+      predict: (job) => job.estimate / 2,
+      depth: 2,
+      steady: true,
+    },
+    { mayBackfill: (job) => job.user === '1', backfillDepth: 30, priority: (job) => job.procs, steady: true },
+    { backfillOrder: (a, b) => area(a) - area(b), mayBackfill: (job) => job.user !== '1', classOf: area, steady: true },
     {
       backfillOrder: (a, b) => (ends % 2 ? 1 : -1) * (a.estimate - b.estimate),
       mayBackfill: () => ends % 3 > 0,
@@ -149,20 +155,16 @@ describe('backfill hooks whose answers are remembered', () => {
     }
   });
 
-  test('are remembered beside onEnd if they use nothing from outside themselves', () => {
+  test('are remembered beside another hook only if the policy says that it is steady', () => {
     const barredUnder = (hooks) => {
-      const run = simulate(traceOf(crowd), { policy: { name: 'mine', onEnd, ...hooks } });
+      const run = simulate(traceOf(crowd), { policy: { name: 'mine', mayBackfill: (job) => job.procs > 2, ...hooks } });
       run.runUntil(500);
       return run.engine.jobs.queue.waiting().filter(({ barred }) => barred).length;
     };
-    expect(barredUnder({ mayBackfill: ({ procs }) => Math.abs(procs) > 2 })).toBe(600);
-    expect(
-      barredUnder({
-        mayBackfill(job) {
-          return job.procs > 2;
-        },
-      }),
-    ).toBe(600);
-    expect(barredUnder({ mayBackfill: ({ procs }) => procs > ends + 2 })).toBe(0);
+    expect(barredUnder({})).toBe(600);
+    expect(barredUnder({ memory: () => 0, depth: () => 1 })).toBe(600);
+    expect(barredUnder({ onEnd, steady: true })).toBe(600);
+    expect(barredUnder({ onEnd })).toBe(0);
+    expect(barredUnder({ steady: false })).toBe(0);
   });
 });

@@ -63,13 +63,6 @@ export class FreeProcessors {
     return taken;
   }
 
-  clone(): FreeProcessors {
-    const twin = new FreeProcessors(0);
-    twin.free.length = 0;
-    for (const [from, to] of this.free) twin.free.push([from, to]);
-    return twin;
-  }
-
   release(ranges: Ranges): void {
     const { free } = this;
     for (const [from, to] of ranges) {

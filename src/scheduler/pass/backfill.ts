@@ -21,7 +21,7 @@ export class Backfill {
   private readonly jobs: Jobs;
   private readonly gate: Gate;
   private readonly misfits: Misfits;
-  /** Present if the policy has backfill hooks. */
+  /** Present if the policy has backfill hooks whose answers may be kept. */
   private readonly foresight: Foresight | undefined;
 
   constructor(jobs: Jobs, gate: Gate) {
@@ -29,8 +29,12 @@ export class Backfill {
     this.jobs = jobs;
     this.gate = gate;
     this.misfits = new Misfits(jobs.resources);
-    this.foresight =
-      typeof backfillOrder === 'function' || mayBackfill ? new Foresight(jobs.rule, jobs.queue) : undefined;
+    const hasHooks = jobs.rule.backfills && (typeof backfillOrder === 'function' || typeof mayBackfill === 'function');
+    this.foresight = hasHooks && jobs.rule.isSteady ? new Foresight(jobs.rule, jobs.queue) : undefined;
+  }
+
+  resume(): void {
+    this.foresight?.resume();
   }
 
   run(): void {
@@ -38,11 +42,16 @@ export class Backfill {
     if (queue.shortlist === undefined) return;
     this.foresight?.review();
     const { shortlist, shortlistOrder } = queue;
-    const inBackfillOrder = shortlistOrder !== ARRIVAL_ORDER && this.foresight?.isInOrder !== false;
+    const inBackfillOrder = shortlistOrder !== ARRIVAL_ORDER && this.isInOrder;
     if (inBackfillOrder) this.takeInOrder(shortlist);
     else if (!shortlist.any()) return;
     else if (queue.isRankedOnDemand) this.takeByRank(shortlist);
     else this.takeListed(this.listed(shortlist, queue.cutOff(this.jobs.rule.backfillDepth)), undefined);
+  }
+
+  /** Whether the shortlist's order, if it is any backfill order, is the policy's. */
+  private get isInOrder(): boolean {
+    return typeof this.jobs.rule.hooks.backfillOrder !== 'function' || this.foresight?.keepsOrder === true;
   }
 
   private takeInOrder(shortlist: Shortlist): void {
@@ -52,7 +61,7 @@ export class Backfill {
     const last = jobs.queue.cutOff(jobs.rule.backfillDepth);
     for (; entry !== undefined; entry = shortlist.first()) {
       const tooDeep = last !== undefined && precedes(last, entry);
-      const trusted = this.foresight?.isInOrder !== false;
+      const trusted = this.isInOrder;
       if (!tooDeep && trusted && jobs.resources.isSafeNow(entry) && (this.offer(entry) || entry.barred)) continue;
       this.takeListed(this.listed(shortlist, last), trusted ? entry : undefined);
       return;

@@ -13,6 +13,8 @@ export interface Pass extends Partial<Listener> {
    * opened in the plan. An instant is not `eventful` if jobs only outlived their predictions.
    */
   run(anythingEnded: boolean, eventful: boolean): void;
+  /** Drops whatever it has kept of the policy's answers. */
+  resume?(): void;
   /** The error for jobs that it leaves queued for ever. */
   stalled(): Error;
 }

@@ -34,6 +34,10 @@ export class StandardPass implements Pass {
     if (subject?.state === 'waiting') report(jobs, this.reasonFor(subject, tooDeep, eventful));
   }
 
+  resume(): void {
+    this.backfill.resume();
+  }
+
   stalled(): Error {
     const hook = this.jobs.rule.hooks.mayStart ? 'mayStart' : 'mayBackfill';
     return leftQueued(this.jobs, hook, '. A rule that waits for a time of day needs schedule and wakeAt');

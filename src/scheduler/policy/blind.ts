@@ -1,13 +1,11 @@
 import type { Job, PolicyDefinition, State } from './contract.ts';
-import { sealed } from './sealed.ts';
 
 const PEEKED = Symbol('peeked');
 
 /**
  * Asks the backfill hooks with a state that shows only the parameters, the classes and the size of the machine.
- * An answer that needed no more than that stands for as long as those do. Any other is given as undefined.
- *
- * A policy that is told of ends may keep what it learns in its file's own variables, so its hooks are sealed too.
+ * In a steady policy, an answer that needed no more than that stands for as long as those do. Any other is given as
+ * undefined.
  */
 export class BlindHooks {
   private readonly state: State;
@@ -22,10 +20,9 @@ export class BlindHooks {
       throw PEEKED;
     };
     this.state = new BlindState(real, peek);
-    const remembers = hooks.onEnd !== undefined || hooks.onInterrupt !== undefined;
     const { backfillOrder, mayBackfill } = hooks;
-    if (typeof backfillOrder === 'function') this.order = remembers ? sealed(backfillOrder, peek) : backfillOrder;
-    if (mayBackfill) this.admits = remembers ? sealed(mayBackfill, peek) : mayBackfill;
+    if (typeof backfillOrder === 'function') this.order = backfillOrder;
+    if (mayBackfill) this.admits = mayBackfill;
   }
 
   compare(first: Job, second: Job): number | undefined {

@@ -132,6 +132,11 @@ export interface PolicyDefinition<
   readonly params?: Declared;
   /** Makes `state.memory` afresh for each run. Plain data only (objects, arrays, Maps, Sets), since a fork copies it. */
   readonly memory?: () => Memory;
+  /**
+   * Makes long queues fast, by a promise about variables outside `state.memory`: `backfillOrder` and `mayBackfill` read
+   * none that changes, and `priority` changes none. It goes without saying if those first two are the only hooks.
+   */
+  readonly steady?: boolean;
 
   /** Asked when a job joins the queue. Each class has its own pivots. */
   readonly classOf?: (job: Job, state: State<Params, Memory>) => number | string;
@@ -144,9 +149,15 @@ export interface PolicyDefinition<
   /** Asked before a queued job starts, takes a slot or keeps one. A job that may not start blocks no other. */
   readonly mayStart?: (job: Job, state: State<Params, Memory>) => boolean;
 
-  /** Orders the jobs that fit now, as for `Array.sort`; ties go in queue order. `'shortest'` is by prediction. */
+  /**
+   * Orders the jobs that fit now, as for `Array.sort`; ties go in queue order. `'shortest'` is by prediction.
+   * It is asked any number of times, so it must change nothing.
+   */
   readonly backfillOrder?: 'shortest' | ((first: Job, second: Job, state: State<Params, Memory>) => number);
-  /** Asked of a job that fits now, just before it would be backfilled. `false` turns backfilling off. */
+  /**
+   * Whether a job that fits now may be backfilled. `false` turns backfilling off.
+   * It is asked any number of times, so it must change nothing.
+   */
   readonly mayBackfill?: false | ((job: Job, state: State<Params, Memory>) => boolean);
   /** Only this many jobs without slots, from the head of the queue, are tried for backfilling. */
   readonly backfillDepth?: Setting<number, Params>;

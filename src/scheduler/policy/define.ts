@@ -14,6 +14,7 @@ const SHAPES: Record<keyof PolicyDefinition, Shape> = {
   description: ['text', (value) => typeof value === 'string'],
   params: ['an object', (value) => typeof value === 'object' && value !== null && !Array.isArray(value)],
   memory: HOOK,
+  steady: ['true or false', (value) => typeof value === 'boolean'],
   classOf: HOOK,
   depth: SETTING,
   priority: HOOK,

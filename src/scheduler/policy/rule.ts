@@ -4,11 +4,13 @@ import { Uncopied } from '../../kernel/copy.ts';
 import { RandomStream, STREAMS } from '../../kernel/random.ts';
 import type { Entry } from '../entry.ts';
 import type { Reason } from '../observer.ts';
+import { BlindHooks } from './blind.ts';
 import { type Parts, partsOf } from './built-in-parts.ts';
 import type { Context, Job, NodeOffer, Policy, PolicyDefinition, State } from './contract.ts';
 import { checkedDefinition } from './define.ts';
 import type { ParameterSettings } from './parameters.ts';
 import { Belongings, RunState, type Scene } from './state.ts';
+import { callsUntilSlow, isSteady, steadyAdvice } from './steady.ts';
 
 export type ClassKey = number | string;
 
@@ -35,9 +37,14 @@ export class Rule {
   readonly params: ParameterSettings;
   readonly hooks: Omit<PolicyDefinition, 'name'>;
   readonly parts: Parts;
+  /** Whether answers of the backfill hooks may be kept, and `priority` may be asked in any order. */
+  readonly isSteady: boolean;
   readonly depth: number;
   readonly backfillDepth: number;
   readonly priorityPeriod: number;
+  /** Set once the run has proved slow for want of `steady`. */
+  advice: string | undefined = undefined;
+  private untilSlow: number;
   private readonly scene: Scene;
   private readonly own: Belongings;
   private readonly window = new Uncopied<State>();
@@ -48,6 +55,8 @@ export class Rule {
     this.params = params;
     this.hooks = hooksOf(given);
     this.parts = partsOf(given);
+    this.isSteady = isSteady(given);
+    this.untilSlow = callsUntilSlow(given, scene.roster.count);
     this.scene = scene;
     this.depth = this.setting(given, 'depth', 1);
     this.backfillDepth = this.setting(given, 'backfillDepth', Infinity);
@@ -89,7 +98,7 @@ export class Rule {
   }
 
   get ranksInOrder(): boolean {
-    return this.own.hasDrawn || this.hooks.memory !== undefined;
+    return !this.isSteady || this.own.hasDrawn || this.hooks.memory !== undefined;
   }
 
   /** What a refusal by `mayStart` means. */
@@ -126,6 +135,8 @@ export class Rule {
   rankAll(entries: readonly Entry[], views: readonly Job[], ranks: Float64Array): void {
     const { state } = this;
     const hook = this.hooks.priority as (job: Job, state: State) => unknown;
+    const sortsInVain = !this.own.hasDrawn && this.hooks.memory === undefined;
+    if (sortsInVain && this.becomesSlow(views.length)) this.advice = steadyAdvice(this.name, 'priority');
     let at = 0;
     try {
       for (const count = views.length; at < count; at++) {
@@ -167,12 +178,18 @@ export class Rule {
 
   mayBackfill(entry: Entry): boolean {
     const hook = this.hooks.mayBackfill;
+    if (hook && this.becomesSlow(1) && this.blind().mayBackfill(this.viewOf(entry)) !== undefined) {
+      this.advice = steadyAdvice(this.name, 'mayBackfill');
+    }
     return !hook || this.ask('mayBackfill', hook, entry, isBoolean, 'true or false');
   }
 
   /** By the policy's own comparison, which it must have. */
   compare(first: Entry, second: Entry): number {
     const hook = this.hooks.backfillOrder as (first: Job, second: Job, state: State) => unknown;
+    if (this.becomesSlow(1) && this.blind().compare(this.viewOf(first), this.viewOf(second)) !== undefined) {
+      this.advice = steadyAdvice(this.name, 'backfillOrder');
+    }
     let answer: unknown;
     try {
       answer = hook(this.viewOf(first), this.viewOf(second), this.state);
@@ -221,11 +238,21 @@ export class Rule {
     this.guarded('schedule', undefined, () => this.hooks.schedule?.(context));
   }
 
+  blind(): BlindHooks {
+    return new BlindHooks(this.hooks, this.state);
+  }
+
   /** An error that names the policy, the hook, the job and the simulated time. */
   fault(hook: string, entry: Entry | undefined, what: string, cause?: unknown): PolicyError {
     const job = entry === undefined ? '' : `, job ${this.viewOf(entry).id}`;
     const where = `policy ${quoted(this.name)}, hook ${hook}${job}, time ${this.scene.now}`;
     return new PolicyError(`${where}: ${what}`, { cause });
+  }
+
+  private becomesSlow(calls: number): boolean {
+    if (this.untilSlow <= 0) return false;
+    this.untilSlow -= calls;
+    return this.untilSlow <= 0;
   }
 
   private misranked(entry: Entry, answer: unknown): PolicyError {

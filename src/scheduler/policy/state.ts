@@ -1,5 +1,4 @@
-import { SchedsimError } from '../../base/errors.ts';
-import { COPY, copyOf } from '../../kernel/copy.ts';
+import { COPY, copyMemory, copyOf } from '../../kernel/copy.ts';
 import type { RandomStream } from '../../kernel/random.ts';
 import type { Entry } from '../entry.ts';
 import type { SchedulerSettings } from '../options.ts';
@@ -33,7 +32,6 @@ export class Belongings {
     this.hasDrawn = hasDrawn;
   }
 
-  /** The memory is the user's, so nothing in it is shared for being frozen. */
   [COPY](): Belongings {
     return new Belongings(copyMemory(this.memory), copyOf(this.draws), this.hasDrawn);
   }
@@ -82,21 +80,4 @@ export class RunState implements State {
   get queued(): number {
     return this.#scene.queued;
   }
-}
-
-const COPYABLE = new Set<unknown>([null, Object.prototype, Array.prototype, Map.prototype, Set.prototype]);
-
-/** A deep copy for a fork. An instance of a class would lose its methods and private fields, so it is refused. */
-function copyMemory(memory: unknown): unknown {
-  const reached = new Set([memory]);
-  for (const value of reached) {
-    if (Object(value) !== value || ArrayBuffer.isView(value)) continue;
-    if (!COPYABLE.has(Object.getPrototypeOf(value))) {
-      const kind = (value as object).constructor.name;
-      throw new SchedsimError(`a fork cannot copy a ${kind}; keep only plain objects, arrays, Maps and Sets in memory`);
-    }
-    const parts = value instanceof Map || value instanceof Set ? [...value].flat() : Object.values(value as object);
-    for (const part of parts) reached.add(part);
-  }
-  return structuredClone(memory);
 }

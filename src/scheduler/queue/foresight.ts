@@ -1,6 +1,6 @@
 import { Uncopied } from '../../kernel/copy.ts';
 import { type Entry, type Order, precedes, QUEUE_ORDER } from '../entry.ts';
-import { BlindHooks } from '../policy/blind.ts';
+import type { BlindHooks } from '../policy/blind.ts';
 import type { Rule } from '../policy/rule.ts';
 import type { Queue } from './queue.ts';
 
@@ -10,9 +10,11 @@ const LONG_QUEUE = 32;
 const SAMPLE = 24;
 const PASSES_A_TEST = 1024;
 const LONGEST_REST = 1024;
+/** After a pause, so many passes keep no answers. A program that pauses at every step would gain nothing from them. */
+const PASSES_AFTER_PAUSE = 16;
 
 /**
- * Lets the shortlist remember those answers of a policy's backfill hooks that cannot change: it leaves out the jobs
+ * Lets the shortlist remember those answers of a steady policy's backfill hooks that cannot change: it leaves out the jobs
  * that `mayBackfill` will always refuse, and is kept in `backfillOrder`. It changes no start, only the time taken.
  */
 export class Foresight implements Order {
@@ -27,6 +29,7 @@ export class Foresight implements Order {
   private lastRest = 0;
   /** The size of the machine for which the answers were given. */
   private processors: number;
+  private untilKeeping = 0;
 
   constructor(rule: Rule, queue: Queue) {
     this.rule = rule;
@@ -36,20 +39,18 @@ export class Foresight implements Order {
     this.processors = rule.state.processors;
   }
 
-  /** Whether the shortlist's order, if it is any backfill order, is the policy's. */
-  get isInOrder(): boolean {
-    return typeof this.rule.hooks.backfillOrder !== 'function' || (this.canOrder && this.queue.shortlistOrder === this);
+  /** Whether the shortlist is in the order of the policy's own comparison. */
+  get keepsOrder(): boolean {
+    return this.canOrder && this.queue.shortlistOrder === this;
   }
 
   /** Called before each backfilling. */
   review(): void {
     const { queue } = this;
     const { processors } = this.rule.state;
-    if (processors !== this.processors) {
-      this.processors = processors;
-      this.untilTest = 0;
-      queue.relist(queue.plainOrder);
-    }
+    if (processors !== this.processors) this.forget();
+    this.processors = processors;
+    if (this.untilKeeping > 0 && --this.untilKeeping > 0) return;
     if (this.canOrder && queue.size >= LONG_QUEUE && this.untilTest-- === 0) {
       this.untilTest = Math.max(PASSES_A_TEST, queue.size);
       this.testOrder();
@@ -58,11 +59,17 @@ export class Foresight implements Order {
     if (!this.canOrder && queue.shortlistOrder === this) queue.relist(QUEUE_ORDER);
   }
 
+  /** The program that runs the simulation has had its turn, and may have changed a variable that the hooks read. */
+  resume(): void {
+    if (this.untilKeeping === 0) this.forget();
+    this.untilKeeping = PASSES_AFTER_PAUSE;
+  }
+
   /** Told of a job that `mayBackfill` has just refused. */
   refused(entry: Entry): void {
     const { rule, queue } = this;
     // A job that is left out is not put to `mayStart` either, which matters if that draws numbers.
-    if (queue.size < LONG_QUEUE || rule.hasDrawn || this.rest-- > 0) return;
+    if (queue.size < LONG_QUEUE || rule.hasDrawn || this.untilKeeping > 0 || this.rest-- > 0) return;
     const stands = this.hooks.mayBackfill(rule.viewOf(entry)) === false;
     if (stands) queue.bar(entry);
     this.lastRest = stands ? 0 : Math.min(LONGEST_REST, 2 * this.lastRest + 1);
@@ -79,8 +86,13 @@ export class Foresight implements Order {
     return inTurn;
   }
 
+  private forget(): void {
+    this.untilTest = 0;
+    this.queue.relist(this.queue.plainOrder);
+  }
+
   private get hooks(): BlindHooks {
-    this.blind.value ??= new BlindHooks(this.rule.hooks, this.rule.state);
+    this.blind.value ??= this.rule.blind();
     return this.blind.value;
   }
 
