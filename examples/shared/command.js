@@ -9,7 +9,7 @@ import { sheet } from './picture.js';
 /** @typedef {Omit<RunOptions, 'params' | 'onRecord'>} Options */
 
 const WORDS = ['executor', 'list'];
-const NUMBERS = ['seed', 'threads', 'sublists', 'window'];
+const NUMBERS = ['seed', 'draw', 'threads', 'sublists', 'window'];
 
 /**
  * Reads the flags, runs `simulate`, prints its panels' captions and draws them.

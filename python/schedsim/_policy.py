@@ -8,6 +8,7 @@ import sys
 from math import isfinite
 from typing import Any, Callable, Iterable, Mapping, SupportsFloat
 
+from . import _reads
 from ._jobs import Job
 from ._state import Context, OnEnd, State, View
 from ._wire import PROTOCOL, Message, Wire
@@ -24,6 +25,7 @@ def _claim_streams() -> Wire | None:
     os.dup2(2, 1)
     sys.stdout.flush()
     sys.stdout = sys.stderr
+    _reads.watch()
     return wire
 
 
@@ -53,8 +55,8 @@ def serve(
         or can move up, and no wake-up is due.
     name: the file's by default.
     params: each a default, or a dict with "default" and any of "description", "min", "max", "integer" and "choices".
-    files: the data on which decisions depend, relative to this file. The file, and the modules that it has imported
-        from its folder, are added. Without a list, even an empty one, a sweep reuses none of the policy's runs.
+    files: the data on which decisions depend, relative to this file. The code and the environment variables that
+        it uses are followed too. Without a list, even an empty one, a sweep reuses none of the policy's runs.
     """
     deciders = [key for key, hook in (("schedule", schedule), ("score", score), ("pick", pick)) if hook is not None]
     if len(deciders) != 1:
@@ -94,6 +96,8 @@ def serve(
             elif pick is not None:
                 _wire.send(pick_message(pick(state)))
         state._end(message)
+        if files is not None:
+            _wire.send(_used_message(script))
     except Exception as error:
         _wire.send({"type": "error", "message": _report(error)})
         sys.exit(1)
@@ -111,23 +115,14 @@ def _scores(scores: Iterable[SupportsFloat]) -> Message:
 
 
 def _files_of(script: str, declared: Iterable[str | os.PathLike[str]]) -> list[str]:
-    folder = os.path.dirname(script)
-    modules: Iterable[Any] = list(sys.modules.values())
-    paths = {os.path.realpath(path) for module in modules if (path := getattr(module, "__dict__", {}).get("__file__"))}
-    # A virtual environment may lie in the folder, and so may this package.
-    installed = [sys.prefix, sys.base_prefix, os.path.dirname(__file__)]
-    inside = [os.path.join(os.path.realpath(path), "") for path in installed]
-    foreign = tuple(path for path in inside if not script.startswith(path))
-    own = {
-        path
-        for path in paths
-        if path.startswith(os.path.join(folder, ""))
-        and not path.startswith(foreign)
-        and "site-packages" not in path[len(folder) :]
-        and os.path.isfile(path)
-    }
-    data = {os.path.normpath(os.path.join(folder, path)) for path in declared}
-    return [script, *sorted((own | data) - {script})]
+    data = {os.path.normpath(os.path.join(os.path.dirname(script), path)) for path in declared}
+    return [script, *sorted((_reads.code_used(script)[0] | data) - {script})]
+
+
+def _used_message(script: str) -> Message:
+    variables = sorted(_reads.variables)
+    own, packages = _reads.code_used(script)
+    return {"type": "used", "paths": sorted(own | packages), "variables": variables}
 
 
 def _report(error: Exception) -> str:

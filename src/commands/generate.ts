@@ -10,6 +10,7 @@ import { parseMachine } from '../cluster/parse.ts';
 import { plainCsv } from '../formats/csv/plain.ts';
 import { extensionOf, writePieces } from '../formats/output.ts';
 import { plainSwf } from '../formats/swf/plain.ts';
+import { smallSeedWarning } from '../kernel/seeds.ts';
 import { Progress } from '../report/terminal/progress.ts';
 import { generateClusterJobs } from '../workload/generator/cluster-jobs.ts';
 import { type GeneratorSettings, generateJobs, generatorOptions } from '../workload/generator/generate.ts';
@@ -62,6 +63,7 @@ export default defineCommand({
       throw new SchedsimError("SWF has no place for jobs' nodes and GPUs; give --out a name that ends in .csv");
     if (machineOut !== undefined) checkOutput(machineOut, []);
     if (out !== '-') checkOutput(out, [...(await machineFiles(flags)), ...(machineOut ? [machineOut] : [])]);
+    for (const warning of smallSeedWarning(settings)) process.stderr.write(`warning: ${warning}\n`);
 
     let machine = path === undefined ? undefined : await openMachine(path);
     if (nodes !== undefined && machineOut !== undefined) {
@@ -97,7 +99,9 @@ function logText(
     }
   }
   if (machine) return plainCsv(watched(generateClusterJobs(machine, settings)));
-  const command = Object.entries(settings).map(([name, value]) => `--${name} ${value}`);
+  const command = Object.entries(settings).flatMap(([name, value]) =>
+    value === undefined ? [] : `--${name} ${value}`,
+  );
   const header = [
     'Version: 2.2',
     'Computer: none; this log is synthetic',

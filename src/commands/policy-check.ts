@@ -3,14 +3,15 @@ import { string } from '@oclif/core/flags';
 import { swfOf } from '../authoring/cases.ts';
 import { CHECKS, type Check, checkPolicy } from '../authoring/check.ts';
 import { checkOutput, writeWhole } from '../base/files.ts';
+import { resolveOptions } from '../base/options.ts';
 import { counted, printable, shellWord } from '../base/text.ts';
+import { seedOf, seedOptions, smallSeedWarning } from '../kernel/seeds.ts';
 import { loadPolicy } from '../replay/policies.ts';
 import { resolveSettings } from '../replay/settings.ts';
 import { Progress } from '../report/terminal/progress.ts';
 import { styleFor } from '../report/terminal/style.ts';
 import { changedFlags } from '../report/terminal/summary.ts';
 import { page } from '../report/terminal/table.ts';
-import { workloadOptions } from '../workload/options.ts';
 import { defineCommand } from './command.ts';
 import { argument, flagsOf, valuesFrom } from './flags.ts';
 import { machineFlag, openMachine } from './open-machine.ts';
@@ -26,8 +27,6 @@ const TITLES: Record<Check, string> = {
   fork: 'A fork goes on as its parent does',
 };
 
-const checkOptions = { seed: workloadOptions.seed };
-
 export default defineCommand({
   description:
     'Runs a policy on hundreds of small workloads full of ties. Each failure is shrunk to a few jobs and saved as ' +
@@ -37,19 +36,20 @@ export default defineCommand({
   flags: {
     param: paramFlag,
     machine: machineFlag,
-    ...flagsOf(checkOptions),
+    ...flagsOf(seedOptions),
     out: string({ description: 'The folder for the saved workloads (default .)', helpValue: 'DIR' }),
   },
   async run({ args, flags }) {
     const policy = await loadPolicy(args.policy);
     const machine = flags.machine === undefined ? undefined : await openMachine(flags.machine);
     const subject = { policy, params: paramsFrom(policy, flags.param), machine };
-    const { seed = checkOptions.seed.default } = valuesFrom(checkOptions, flags);
+    const seeded = resolveOptions(seedOptions, valuesFrom(seedOptions, flags));
+    for (const warning of smallSeedWarning(seeded)) process.stderr.write(`warning: ${warning}\n`);
     const fileFor = (check: Check): string =>
       join(flags.out ?? '.', `${policy.name.replace(/[^\w+-]+/g, '_')}-${check}.swf`);
     checkOutput(fileFor('contract'), []);
     const { workloads, sieges, findings } = await Progress.during('Checking', (update) =>
-      checkPolicy(subject, seed, update),
+      checkPolicy(subject, seedOf(seeded), update),
     );
 
     const style = styleFor(process.stdout);

@@ -1,9 +1,11 @@
 // The part of a log on which an agent trains, and the window of it that each episode gets.
+
 import { createHash } from 'node:crypto';
 import { SchedsimError } from '../base/errors.ts';
 import { resolveOptions } from '../base/options.ts';
 import type { Measure } from '../experiment/judging/measure.ts';
 import { MAX_SEED } from '../kernel/random.ts';
+import { seedOf } from '../kernel/seeds.ts';
 import { type ReplayOptions, replayOptions } from '../replay/settings.ts';
 import { Run } from '../replay/simulation.ts';
 import type { EndedJob } from '../scheduler/policy/contract.ts';
@@ -93,7 +95,10 @@ export class Episodes {
         `the window has no job; the environment's were submitted from ${submits[0]} to ${submits.at(-1)}`,
       );
     }
-    const drawn = from === undefined && jobs !== undefined && jobs < end ? draw('place', seed, end - jobs + 1) : lowest;
+    const drawn =
+      from === undefined && jobs !== undefined && jobs < end
+        ? draw('place', seedOf({ seed, draw: this.options.draw }), end - jobs + 1)
+        : lowest;
     // A window begins at a time, and so with the first of the jobs that were submitted together.
     const first = this.before(submits[drawn]);
     return { seed, from: submits[first], firstJobs: Math.min(jobs ?? Infinity, end - first) };

@@ -4,7 +4,7 @@ import { basename } from 'node:path';
 import { flagName, resolveOptions } from '../base/options.ts';
 import { buildId } from '../base/package.ts';
 import { nameOf } from '../formats/source.ts';
-import { MAX_SEED } from '../kernel/random.ts';
+import { seedOf } from '../kernel/seeds.ts';
 import { configurePolicy, type PolicyRecord, sourceOf } from '../replay/policies.ts';
 import { type Action, type ActionRecord, recordOf } from '../replay/scenario.ts';
 import { resolveSettings, type Settings } from '../replay/settings.ts';
@@ -197,13 +197,6 @@ export function logKey({ sha256, options }: Pick<Log, 'sha256' | 'options'>): st
   return sha256Of(JSON.stringify([sha256, options]));
 }
 
-/** Seeds that follow each other in a Lehmer stream would give the same draws shifted by one, so these are hashed. */
-function seedOf(seed: number, replication: number): number {
-  return replication === 0
-    ? seed
-    : 1 + (Number.parseInt(sha256Of(`${seed}:${replication}`).slice(0, 12), 16) % MAX_SEED);
-}
-
 function scheduleSpecOf(plan: Plan, { cell, arm, replication: asked }: Place): ScheduleSpec {
   const { cells, arms, logs, design } = plan;
   const { policy, whatIf } = arms[arm];
@@ -214,7 +207,7 @@ function scheduleSpecOf(plan: Plan, { cell, arm, replication: asked }: Place): S
     log: cells[cell].changed?.[arm]?.log ?? logKey(logs[cells[cell].log]),
     policy,
     scenario: whatIf?.scenario ?? plan.scenario,
-    settings: { ...settings, seed: seedOf(settings.seed, replication) },
+    settings: { ...settings, seed: seedOf({ seed: settings.seed, draw: replication }) },
     ...(replication > 0 && { shake: { share: design.shakeShare, seconds: design.shakeSeconds } }),
   };
 }

@@ -1,5 +1,7 @@
 // What results.json holds. docs/sweeps.md describes it, and every later release must be able to read it.
+
 import { counted } from '../base/text.ts';
+import { relatedSeedsWarning } from '../kernel/seeds.ts';
 import type { Profile } from '../workload/profile.ts';
 import type { Place, Plan } from './plan.ts';
 import type { RunMeasures, RunResult } from './run.ts';
@@ -67,11 +69,13 @@ export function warningsOf(
     for (const warning of measures.warnings.concat(narrow)) note(cell, arm, warning);
   }
   for (const { cell, arm, warnings } of comparisons) for (const warning of warnings) note(cell, arm, warning);
-  return [...cellsWith.values()].map(({ warning, where }) => {
+  const placed = [...cellsWith.values()].map(({ warning, where }) => {
     if (cells.length === 1) return warning;
     const [first] = where;
     const { log, label } = cells[first];
     if (where.size === cells.filter((cell) => cell.log === log).length) return `${logs[log].label}: ${warning}`;
     return `${label}${where.size > 1 ? ` (and ${where.size - 1} more)` : ''}: ${warning}`;
   });
+  const settings = cells.flatMap((cell) => [cell, ...Object.values(cell.changed ?? {})].map((one) => one.settings));
+  return placed.concat(relatedSeedsWarning(settings));
 }

@@ -1,5 +1,7 @@
 // Does one run of an experiment, and gives plain data.
+
 import { SchedsimError } from '../base/errors.ts';
+import { seedOf } from '../kernel/seeds.ts';
 import { type Detail, detailOf } from '../metrics/detail.ts';
 import type { Window } from '../metrics/gantt.ts';
 import { measure } from '../metrics/measure.ts';
@@ -119,7 +121,7 @@ function finished(spec: ScheduleSpec, { besideRecorded }: RunSpec, { trace, poli
   );
   const run = Run.start(trace, { ...settings, ...chosen(policy), scenario }, (viewed, resolved) => {
     const workload = prepareWorkload(viewed, resolved);
-    return shake ? shaken(workload, shake, resolved.seed) : workload;
+    return shake ? shaken(workload, shake, seedOf(resolved)) : workload;
   });
   const { summary, schedule } = run.finish();
   const logged = run.setup.workload;

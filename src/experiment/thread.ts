@@ -59,7 +59,7 @@ export default async function runTask(task: Task): Promise<Outcome> {
   }
   const watch = new Watch({ policies: from.slice(1) });
   const outcome = watch.during(() => attempt(files, measure));
-  const reads = [...watch.reads, ...[...files.values()].flatMap((policy) => sourceOf(policy)?.unseen ?? [])];
+  const reads = [...watch.reads, ...[...files.values()].flatMap((policy) => sourceOf(policy)?.takeReads?.() ?? [])];
   return reads.length > 0 ? { ...outcome, inputs: { from, reads } } : outcome;
 }
 

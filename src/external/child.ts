@@ -77,13 +77,16 @@ export class Child extends Lines {
     throw new SchedsimError(`${endingOf(status)} without an answer`);
   }
 
-  /** Closes its input, and waits until it has exited, which it must do cleanly. */
-  finish(): void {
+  /** Closes its input, and waits until it has exited, which it must do cleanly. Gives what it says that it `used`. */
+  finish(): Message | undefined {
     closeSync(this.descriptors[2]);
     this.inputClosed = true;
-    const { line, status } = this.next();
+    let { line, status } = this.next();
+    const used = line === '' ? undefined : messageIn(line, ['used']);
+    if (used !== undefined && status === undefined) ({ line, status } = this.next());
     if (line !== '') messageIn(line, []);
     if (status !== 0) throw new SchedsimError(endingOf(status));
+    return used;
   }
 
   /** Ends it, and whatever it has started. */

@@ -8,7 +8,7 @@ import { PolicyError } from '../scheduler/policy/rule.ts';
 import { Child, type Program } from './child.ts';
 import { Dialogue } from './dialogue.ts';
 import { Picker } from './picker.ts';
-import { type Decider, type Hello, helloIn, PROTOCOL } from './protocol.ts';
+import { type Decider, type Hello, helloIn, PROTOCOL, type Used, usedIn } from './protocol.ts';
 
 /** For a paused simulation that is dropped without being closed. */
 const abandoned = new FinalizationRegistry<Child>((child) => child.kill());
@@ -17,17 +17,19 @@ export class ProgramRun {
   readonly policy: Policy;
   private readonly program: Program;
   private readonly hello: Hello;
+  private readonly onUsed: (used: Used) => void;
   private readonly picker = new Picker();
   private readonly dialogue: Dialogue;
   private scores = new Map<number, number>();
   /** Started when it is first needed, since many runs are set up only to be checked. */
   private child: Child | undefined = undefined;
 
-  constructor(program: Program, hello: Hello) {
+  constructor(program: Program, hello: Hello, onUsed: (used: Used) => void) {
     const { name, description, params, decides, onEnd } = hello;
     const peer = () => this.child as Child;
     this.program = program;
     this.hello = hello;
+    this.onUsed = onUsed;
     this.dialogue = new Dialogue(
       { send: (message) => peer().send(message), expect: (types) => peer().expect(types) },
       decides,
@@ -59,7 +61,8 @@ export class ProgramRun {
       if (!finished || child === undefined) return;
       child.beginTurn();
       child.send({ type: 'end', ended: this.dialogue.mirror.takeEnded() });
-      child.finish();
+      const used = child.finish();
+      if (used !== undefined) this.onUsed(usedIn(used));
     } catch (error) {
       if (!(error instanceof SchedsimError)) throw error;
       throw new PolicyError(

@@ -8,7 +8,7 @@ import type { Policy } from '../scheduler/policy/contract.ts';
 import { checkedDefinition } from '../scheduler/policy/define.ts';
 import { Child, type Program } from './child.ts';
 import { ProgramRun } from './program-run.ts';
-import { type Hello, helloIn } from './protocol.ts';
+import { type Hello, helloIn, type Used } from './protocol.ts';
 
 export interface OpenedProgram {
   /** Absolute paths: a Python policy's own file first, and then those that it declares. */
@@ -17,7 +17,7 @@ export interface OpenedProgram {
   /** Of the command and those files. It stays the same when their folder moves. */
   readonly hash: string;
   /** The policy for one run. */
-  fresh(): Policy;
+  fresh(onUsed?: (used: Used) => void): Policy;
 }
 
 /** `folder` is where it runs. */
@@ -54,9 +54,9 @@ function open(program: Program, command: string, own: readonly string[]): Opened
     );
   const stampNow = (): string => eachFile((file) => statSync(file, { bigint: true }).ctimeNs).join();
   const [stamp, hash] = [stampNow(), hashNow()];
-  const fresh = (): Policy => {
+  const fresh: OpenedProgram['fresh'] = (onUsed = () => {}) => {
     // A model may be large, and a sweep asks once for each run.
-    if (stampNow() === stamp || hashNow() === hash) return new ProgramRun(program, hello).policy;
+    if (stampNow() === stamp || hashNow() === hash) return new ProgramRun(program, hello, onUsed).policy;
     throw new SchedsimError(`${program.label} or one of its files has changed since it was loaded; start again`);
   };
   within(program.label, () => checkedDefinition(fresh()));

@@ -23,6 +23,13 @@ export interface Hello {
   readonly files?: readonly string[];
 }
 
+/** What a run depended on besides its `files`, which is known only at its end. */
+export interface Used {
+  /** Files, and the folders of packages. */
+  readonly paths: readonly string[];
+  readonly variables: readonly string[];
+}
+
 const isText = (value: unknown): boolean => typeof value === 'string' && value.trim() !== '';
 
 type Field = readonly [expects: string, accepts: (value: unknown) => boolean];
@@ -56,4 +63,13 @@ export function helloIn({ type: _type, protocol, ...given }: Message): Hello {
     throw new SchedsimError(`said hello with ${quoted(value)} as ${quoted(name)}, which must be ${expects}`);
   });
   return Object.fromEntries(fields);
+}
+
+export function usedIn(message: Message): Used {
+  const [paths, variables] = ['paths', 'variables'].map((name) => {
+    const value = message[name] ?? [];
+    if (Array.isArray(value) && value.every((item) => typeof item === 'string')) return value;
+    throw new SchedsimError(`said that it used ${quoted(value)} as ${quoted(name)}, which must be a list of texts`);
+  });
+  return { paths, variables };
 }

@@ -1,9 +1,11 @@
 // A site as a process of the kernel: one engine, and what it has heard of the others.
+
 import { causeOf, SchedsimError } from '../base/errors.ts';
 import { quoted } from '../base/text.ts';
 import { copyMemory } from '../kernel/copy.ts';
 import type { Context, Message } from '../kernel/model/contract.ts';
 import { RandomStream, STREAMS } from '../kernel/random.ts';
+import { seedOf } from '../kernel/seeds.ts';
 import type { Engine } from '../scheduler/engine.ts';
 import { guestOf } from './guests.ts';
 import type { Plan, SitePlan } from './plan.ts';
@@ -52,7 +54,7 @@ export class Site {
     this.routing = routing;
     this.engine = engine;
     this.memory = routing.memory?.();
-    this.draws = new RandomStream(this.own.settings.seed, STREAMS.routing + id);
+    this.draws = new RandomStream(seedOf(this.own.settings), STREAMS.routing + id);
     this.heard = plan.sites.map(() => 0);
   }
 

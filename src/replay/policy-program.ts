@@ -1,5 +1,8 @@
 // The source of a policy that runs in another process.
+import { statSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { openCommand, openPython } from '../external/program.ts';
+import type { Used } from '../external/protocol.ts';
 import type { Policy } from '../scheduler/policy/contract.ts';
 import { EXEC, type PolicySource } from './policy-source.ts';
 import { look, type Read } from './reads.ts';
@@ -12,14 +15,36 @@ export function openPolicyProgram(reference: string, folder: string): { policy: 
     : openPython(reference, folder);
   // What another process reads cannot be followed, so no stored run is known to hold, nor any worker's.
   const unseen: Read[] = declaresFiles ? [] : [{ kind: 'program', name: 'files that it does not declare', saw: null }];
+  /** By path, the earliest start of a run that used it. */
+  const paths = new Map<string, number>();
+  const variables = new Set<string>();
+  const noteFrom = (began: number) => (used: Used) => {
+    for (const path of used.paths.map((given) => resolve(folder, given))) {
+      if (!files.includes(path) && !paths.has(path)) paths.set(path, began);
+    }
+    for (const name of used.variables) variables.add(name);
+  };
   const source: PolicySource<Policy> = {
     files,
     code: hash,
     sha256: hash,
     reads: isCommand ? [look('presence', folder)] : [],
-    unseen,
+    takeReads() {
+      const reads = [...paths].map(([path, began]) => readOf(path, began));
+      reads.push(...[...variables].map((name) => look('variable', name)), ...unseen);
+      paths.clear();
+      variables.clear();
+      return reads;
+    },
     ...(isCommand && { command: { reference, folder } }),
-    fresh: () => ({ policy: fresh(), sha256: hash }),
+    fresh: () => ({ policy: fresh(noteFrom(Date.now())), sha256: hash }),
   };
   return { policy: fresh(), source };
+}
+
+/** It is looked at only after the run, so one that has changed since the run `began` may have been another. */
+function readOf(path: string, began: number): Read {
+  const stats = statSync(path, { throwIfNoEntry: false });
+  if (stats?.isDirectory()) return look('package', path);
+  return stats && stats.ctimeMs < began ? look('content', path) : { kind: 'content', name: path, saw: null };
 }

@@ -19,8 +19,8 @@ export interface PolicySource<Export = unknown> {
   readonly code: string;
   /** What else it read as it was loaded. */
   readonly reads: readonly Read[];
-  /** Stands for what each run reads that nobody can follow. */
-  readonly unseen?: readonly Read[];
+  /** For a policy in another process: what its runs have read since this was last asked. */
+  takeReads?(): Read[];
   /** For `exec:COMMAND`, whose `files` are only those that it declares. */
   readonly command?: { readonly reference: string; readonly folder: string };
   /** The hash of the code and of what those reads gave. */

@@ -1,6 +1,7 @@
 import * as z from 'zod/mini';
 import { SchedsimError } from '../base/errors.ts';
 import { choice, numeric, type Option, option, toggle, type ValuesOf } from '../base/options.ts';
+import type { Seeded } from '../kernel/seeds.ts';
 
 const ascending = (bounds: number[]): boolean => bounds.every((bound, at) => at === 0 || bounds[at - 1] < bound);
 
@@ -32,10 +33,7 @@ export const schedulerOptions = {
   } as Option<'first-fit' | 'best-fit' | undefined>,
 };
 
-export type SchedulerSettings = ValuesOf<typeof schedulerOptions> & {
-  readonly classes: readonly number[];
-  readonly seed: number;
-};
+export type SchedulerSettings = ValuesOf<typeof schedulerOptions> & Seeded & { readonly classes: readonly number[] };
 
 export function classBounds(settings: {
   classes?: readonly number[];

@@ -1,9 +1,11 @@
 // Searches a policy's parameters on the first part of a log, and tests the winner once on the rest.
+
 import { SchedsimError } from '../base/errors.ts';
 import { counted, grouped } from '../base/text.ts';
 import { type Comparison, comparisonsOf } from '../experiment/ratios.ts';
 import { type Results, type RunEntry, warningsOf } from '../experiment/results.ts';
 import type { RunMeasures } from '../experiment/run.ts';
+import { seedOf } from '../kernel/seeds.ts';
 import { nodeCode } from '../replay/machine.ts';
 import { configurePolicy, type PolicyRecord } from '../replay/policies.ts';
 import type { Settings } from '../replay/settings.ts';
@@ -57,7 +59,7 @@ export async function tune(request: Request, means: Means): Promise<Tuned> {
   const tried = new Map<string, RunEntry>();
   const found = await search({
     ...outline,
-    seed: request.settings.seed,
+    seed: seedOf(request.settings),
     async read(points) {
       const { runs } = await runner.run(parts.training, points.map(entrant));
       for (const [at, point] of points.entries()) tried.set(point.join(), runs[at]);

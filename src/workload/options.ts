@@ -1,6 +1,6 @@
 import * as z from 'zod/mini';
 import { choice, numeric, option, type ValuesOf } from '../base/options.ts';
-import { MAX_SEED } from '../kernel/random.ts';
+import { seedOptions } from '../kernel/seeds.ts';
 import { isMoment } from './window.ts';
 
 const moment = {
@@ -73,14 +73,7 @@ export const workloadOptions = {
     placeholder: 'SECONDS',
     help: 'The mean time from a submit to its requested start',
   }),
-  seed: option({
-    kind: 'number',
-    schema: z.int().check(z.gte(1), z.lte(MAX_SEED)),
-    expects: `a whole number from 1 to ${MAX_SEED}`,
-    default: 123_456_789,
-    placeholder: 'N',
-    help: 'The seed of every random choice',
-  }),
+  ...seedOptions,
 };
 
 export type SelectionSettings = ValuesOf<typeof selectionOptions>;

@@ -1,5 +1,7 @@
 // From a log's records to the jobs of a replay. docs/rules.md states these rules in the same order.
+
 import { RandomStream, STREAMS } from '../kernel/random.ts';
+import { seedOf, smallSeedWarning } from '../kernel/seeds.ts';
 import { overuseWarning, stragglerWarning } from './doubts.ts';
 import type { WorkloadSettings } from './options.ts';
 import { poolingWarning } from './pooling.ts';
@@ -21,6 +23,7 @@ export function prepareWorkload(trace: Trace, settings: WorkloadSettings): Workl
   if (requestedStarts && settings.reservations !== 0) {
     warnings.push('The log gives the requested starts, so --reservations has no effect.');
   }
+  warnings.push(...smallSeedWarning(settings));
   warnings.push(...poolingWarning(trace, record));
   warnings.push(...overuseWarning(trace, altered.killedAtEstimate));
   if (trace.wholeMachine && settings.from === undefined) warnings.push(...stragglerWarning(trace, record));
@@ -97,17 +100,18 @@ function jobColumns(
   return { submit, run, estimate, procs };
 }
 
-function drawPriorities(count: number, { seed, highPriority }: WorkloadSettings): Uint8Array | undefined {
+function drawPriorities(count: number, settings: WorkloadSettings): Uint8Array | undefined {
+  const { highPriority } = settings;
   if (highPriority === 1) return undefined;
-  const draws = new RandomStream(seed, STREAMS.priority);
+  const draws = new RandomStream(seedOf(settings), STREAMS.priority);
   return new Uint8Array(count).map(() => (draws.succeeds(highPriority) ? 0 : 1));
 }
 
 function drawReservations(submit: Float64Array, settings: WorkloadSettings): Float64Array | undefined {
-  const { seed, reservations, reservationLead } = settings;
+  const { reservations, reservationLead } = settings;
   if (reservations === 0) return undefined;
-  const asks = new RandomStream(seed, STREAMS.reservation);
-  const leads = new RandomStream(seed, STREAMS.lead);
+  const asks = new RandomStream(seedOf(settings), STREAMS.reservation);
+  const leads = new RandomStream(seedOf(settings), STREAMS.lead);
   return submit.map((time) =>
     asks.succeeds(reservations) ? time + Math.floor(leads.exponential(reservationLead)) : NaN,
   );

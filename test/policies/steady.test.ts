@@ -111,7 +111,9 @@ test.each(['runUntil', 'step'])('a program may change what a backfill hook reads
 
 describe('a slow run', () => {
   const adviceFor = (hooks, count = 1500) =>
-    replay(traceOf(trickle(count)), { policy: { name: 'mine', ...hooks } }).summary.warnings.filter((text) => /steady/.test(text)).join();
+    replay(traceOf(trickle(count)), { policy: { name: 'mine', ...hooks } })
+      .summary.warnings.filter((text) => /steady/.test(text))
+      .join();
   const refusing = { classOf: () => 0, mayBackfill: () => false };
 
   test('says what to declare', () => {

@@ -1,7 +1,7 @@
 import * as z from 'zod/mini';
 import { choice, numeric, option, type ValuesOf } from '../../base/options.ts';
 import { listOptions } from '../lists/kinds.ts';
-import { MAX_SEED } from '../random.ts';
+import { seedOptions } from '../seeds.ts';
 
 const unbounded = {
   kind: 'number',
@@ -9,16 +9,10 @@ const unbounded = {
   expects: 'a number from 0 up',
 } as const;
 
-/** Only `until` and `seed` can change a run's records. */
+/** Only `until`, `seed` and `draw` can change a run's records. */
 export const runOptions = {
   until: option({ ...unbounded, default: Infinity, help: 'Handle only the times before this' }),
-  seed: option({
-    kind: 'number',
-    schema: z.int().check(z.gte(1), z.lte(MAX_SEED)),
-    default: 123_456_789,
-    expects: `a whole number from 1 to ${MAX_SEED}`,
-    help: 'Where stream 0 starts',
-  }),
+  ...seedOptions,
   executor: choice(['sequential', 'barrier', 'horizon', 'optimistic'], 'How to run it; the result is the same'),
   threads: option({
     ...numeric.count,

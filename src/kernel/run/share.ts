@@ -4,6 +4,7 @@ import type { Settings } from '../executors/options.ts';
 import type { Counts, Part } from '../executors/part.ts';
 import type { Model } from '../model/contract.ts';
 import { type Output, Process } from '../model/process.ts';
+import { seedOf } from '../seeds.ts';
 
 /** What a thread tells the caller: its records, of which no more will come from before a time. */
 export interface Report {
@@ -31,7 +32,7 @@ export function runShare(
   execute: (part: Part) => void,
   report: (report: Report) => void,
 ): void {
-  const processes = new Map(ids.map((id) => [id, new Process(id, model, settings.seed)]));
+  const processes = new Map(ids.map((id) => [id, new Process(id, model, seedOf(settings))]));
   const records: Output[] = [];
   const counts = { messages: 0, rounds: 0, rollbacks: Array(model.processes).fill(0), undone: 0, antiMessages: 0 };
   let reported = -Infinity;

@@ -2,6 +2,7 @@ import { causeOf, SchedsimError } from '../../base/errors.ts';
 import { quoted } from '../../base/text.ts';
 import { Uncopied } from '../../kernel/copy.ts';
 import { RandomStream, STREAMS } from '../../kernel/random.ts';
+import { seedOf } from '../../kernel/seeds.ts';
 import type { Entry } from '../entry.ts';
 import type { Reason } from '../observer.ts';
 import { BlindHooks } from './blind.ts';
@@ -62,7 +63,7 @@ export class Rule {
     this.backfillDepth = this.setting(given, 'backfillDepth', Infinity);
     this.priorityPeriod = this.setting(given, 'priorityPeriod', 0);
     const memory = this.guarded('memory', undefined, () => given.memory?.());
-    this.own = new Belongings(memory, new RandomStream(scene.settings.seed, STREAMS.policy));
+    this.own = new Belongings(memory, new RandomStream(seedOf(scene.settings), STREAMS.policy));
   }
 
   get state(): State {

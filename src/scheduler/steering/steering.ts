@@ -2,6 +2,7 @@ import { SchedsimError } from '../../base/errors.ts';
 import { quoted } from '../../base/text.ts';
 import { Heap } from '../../kernel/heap.ts';
 import { RandomStream, STREAMS } from '../../kernel/random.ts';
+import { seedOf } from '../../kernel/seeds.ts';
 import type { Arrivals } from '../arrivals.ts';
 import type { Entry } from '../entry.ts';
 import type { Jobs } from '../jobs/jobs.ts';
@@ -28,7 +29,7 @@ export class Steering {
     this.jobs = jobs;
     this.arrivals = arrivals;
     this.size = jobs.roster.workload.processors;
-    this.draws = new RandomStream(jobs.settings.seed, STREAMS.failure);
+    this.draws = new RandomStream(seedOf(jobs.settings), STREAMS.failure);
   }
 
   get nextTime(): number {

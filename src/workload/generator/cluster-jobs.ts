@@ -1,9 +1,11 @@
 // Jobs for a machine of nodes. Run times and the widths of jobs on several nodes are Lublin and Feitelson's; the rest
 // is schedsim's own, and is fitted to no log.
+
 import { SchedsimError } from '../../base/errors.ts';
 import { censusOf } from '../../cluster/census.ts';
 import type { Machine, Node, Partition } from '../../cluster/machine.ts';
 import { RandomStream, STREAMS } from '../../kernel/random.ts';
+import { seedOf } from '../../kernel/seeds.ts';
 import { type GeneratedJob, type GeneratorSettings, type ModelJob, timedJobs } from './generate.ts';
 import { drawGap, drawRun, drawWidth } from './lublin.ts';
 
@@ -69,8 +71,8 @@ function drawJob(draws: RandomStream, { node, count, partition }: Rack): Omit<Mo
 }
 
 /** Each job is shaped for whichever of two racks has had less work for its size, so that all are loaded alike. */
-function* modelJobs(racks: readonly Rack[], { jobs, seed }: GeneratorSettings): Generator<ModelJob & Needs> {
-  const draws = new RandomStream(seed, STREAMS.generatedJobs);
+function* modelJobs(racks: readonly Rack[], { jobs, seed, draw }: GeneratorSettings): Generator<ModelJob & Needs> {
+  const draws = new RandomStream(seedOf({ seed, draw }), STREAMS.generatedJobs);
   const seconds = racks.map(() => 0);
   const nodes = racks.reduce((sum, { count }) => sum + count, 0);
   const drawRack = (): number => {

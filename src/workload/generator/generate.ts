@@ -1,7 +1,7 @@
 import * as z from 'zod/mini';
 import { numeric, option, type ValuesOf } from '../../base/options.ts';
 import { RandomStream, STREAMS } from '../../kernel/random.ts';
-import { workloadOptions } from '../options.ts';
+import { seedOf, seedOptions } from '../../kernel/seeds.ts';
 import { DailyCycle } from './daily-cycle.ts';
 import { drawGap, drawRun, drawWidth } from './lublin.ts';
 import { Users } from './users.ts';
@@ -25,7 +25,7 @@ export const generatorOptions = {
     placeholder: 'N',
     help: 'How many users',
   }),
-  seed: workloadOptions.seed,
+  ...seedOptions,
 };
 
 export type GeneratorSettings = ValuesOf<typeof generatorOptions>;
@@ -45,8 +45,8 @@ export interface ModelJob {
   readonly run: number;
 }
 
-function* modelJobs({ jobs, processors, seed }: GeneratorSettings): Generator<ModelJob> {
-  const draws = new RandomStream(seed, STREAMS.generatedJobs);
+function* modelJobs({ jobs, processors, seed, draw }: GeneratorSettings): Generator<ModelJob> {
+  const draws = new RandomStream(seedOf({ seed, draw }), STREAMS.generatedJobs);
   for (let job = 0; job < jobs; job++) {
     const procs = drawWidth(draws, processors);
     yield { procs, run: drawRun(draws, procs, processors), gap: job === 0 ? 0 : drawGap(draws) };
@@ -77,7 +77,7 @@ export function* timedJobs<Drawn extends ModelJob, Job>(
   }
   const cycle = new DailyCycle();
   const stretch = gaps > 0 ? cycle.evenTime(work / (settings.processors * settings.load)) / gaps : 0;
-  const users = new Users(new RandomStream(settings.seed, STREAMS.generatedUsers), settings.users);
+  const users = new Users(new RandomStream(seedOf(settings), STREAMS.generatedUsers), settings.users);
   let time = 0;
   for (const drawn of model()) {
     const { procs, run, gap } = drawn;

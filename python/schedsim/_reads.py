@@ -1,0 +1,57 @@
+"""Finds the code and the environment variables that a policy has used, so that a sweep knows when to run it again."""
+
+from __future__ import annotations
+
+import os
+import sys
+from typing import Any
+
+_INSTALLED = ("site-packages", "dist-packages")
+_LIBRARY, _OWN = (os.path.join(os.path.dirname(os.path.realpath(path)), "") for path in (os.__file__, __file__))
+
+_code: set[str] = set()
+variables: set[str] = set()
+
+
+def watch() -> None:
+    """From now on, notes the variables that are read, and the code that is run without becoming a module."""
+
+    def audit(event: str, args: tuple[Any, ...]) -> None:
+        path = getattr(args[0], "co_filename", "") if event == "exec" else args[0] if event == "open" else ""
+        if isinstance(path, (str, os.PathLike)) and str(path).endswith(".py"):
+            _code.add(os.path.abspath(path))
+
+    def read(environment: Any, name: str) -> Any:
+        if isinstance(name, str):
+            variables.add(name)
+        return plain.__getitem__(environment, name)
+
+    plain: Any = type(os.environ)
+    os.environ.__class__ = type(plain.__name__, (plain,), {"__getitem__": read})
+    sys.addaudithook(audit)
+
+
+def code_used(script: str) -> tuple[set[str], set[str]]:
+    """The user's own files, wherever they lie, and the installed packages. Python's own library is neither."""
+    modules: dict[str, Any] = dict(sys.modules)
+    # A module takes its place once it has run, so those before `site` came with the interpreter's start.
+    names = list(modules)[list(modules).index("site") + 1:] if "site" in modules else list(modules)
+    loaded = {path for name in names if isinstance(path := getattr(modules[name], "__dict__", {}).get("__file__"), str)}
+    own, packages = set(), set()
+    for path in [os.path.realpath(found) for found in loaded | _code]:
+        # A module may lie in a zip file.
+        while not os.path.exists(path):
+            path = os.path.dirname(path)
+        if path.startswith(_OWN) or not os.path.isfile(path):
+            continue
+        package = _package_of(path)
+        if package is not None and package != _package_of(script):
+            packages.add(package)
+        elif package is not None or not path.startswith(_LIBRARY):
+            own.add(path)
+    return own, packages
+
+
+def _package_of(path: str) -> str | None:
+    parts = path.split(os.sep)
+    return next((os.sep.join(parts[: at + 2]) for at, part in enumerate(parts) if part in _INSTALLED), None)
