@@ -8,7 +8,12 @@ import { timeLimit } from './partitions.ts';
 import { type Row, readTable, rowsOfCluster } from './table.ts';
 import { slurmCount, slurmDuration, slurmFactor, slurmList, slurmTres } from './values.ts';
 
-const QOS = { command: 'sacctmgr -P show qos', needs: ['Name'], scope: QOS_COLUMNS };
+const QOS = {
+  command:
+    'sacctmgr -P show qos format=Name,Priority,Preempt,PreemptMode,Flags,UsageFactor,LimitFactor,GrpJobs,GrpTRES,MaxJobsPU,MaxTRESPU,MaxJobsAccruePU,MaxJobsPA,MaxTRESPA',
+  needs: ['Name'],
+  scope: QOS_COLUMNS,
+};
 const ASSOCIATIONS = {
   command:
     'sacctmgr -P show assoc format=Cluster,Account,ParentName,User,Partition,Share,GrpJobs,GrpTRES,MaxJobs,MaxTRES,MaxWall,QOS,DefaultQOS',
@@ -16,7 +21,7 @@ const ASSOCIATIONS = {
   scope: ASSOCIATION_COLUMNS,
 };
 
-const COUNTED = /^(cpu|mem|node|gres\/gpu(:.+)?)$/;
+const COUNTED = /^(cpu|mem|node|billing|gres\/gpu(:.+)?)$/;
 
 function tresOf(cells: Fields, key: string, findings: Findings): Tres | undefined {
   const cell = cells.get(key);

@@ -48,19 +48,20 @@ function* logicalLines(text: string): Generator<[text: string, line: number]> {
 }
 
 export function pairsOf(text: string, place: Place): Setting[] {
+  // Unless quotes enclose the whole of a value, it is one word, quotes and all.
   // A list may have spaces after its commas, as it does when it goes on over indented lines.
-  const pair = /\s*([\w.]+)\s*=\s*(?:"([^"]*)"|((?!")(?:,\s+(?![A-Z]\w*=)|\S)*))(?=\s|$)/y;
+  const pair = /\s*([\w.]+)\s*=\s*(?:"([^"]*)"|((?:,\s+(?![A-Z]\w*=)|\S)*))(?=\s|$)/y;
   const pairs: Setting[] = [];
   const line = text.trim();
+  let previous = 0;
   for (let at = 0; at < line.length; at = pair.lastIndex) {
     const [, name, inQuotes, bare] = pair.exec(line) ?? [];
     if (name === undefined) {
-      const rest = line.slice(at).trim();
-      const cause = /^[\w.]+\s*=\s*"/.test(rest)
-        ? 'the quotes do not enclose the value in'
-        : 'expected Key=value, but got';
-      throw refusal(place, `${cause} ${quoted(rest)}`);
+      const isOpen = pairs.at(-1)?.value.startsWith('"');
+      const cause = isOpen ? 'the quotes do not enclose the value in' : 'expected Key=value, but got';
+      throw refusal(place, `${cause} ${quoted(line.slice(isOpen ? previous : at).trim())}`);
     }
+    previous = at;
     pairs.push({ name, value: inQuotes?.trim() ?? bare.replace(/^=|\s/g, ''), ...place });
   }
   return pairs;
@@ -81,11 +82,6 @@ export function* statementsOfConf({ file, text }: Source): Generator<Statement |
 /** The pairs of a line by name in lower case, over those of the DEFAULT lines before it. */
 export type Fields = ReadonlyMap<string, Setting>;
 
-export function fieldsOf(
-  pairs: readonly Setting[],
-  defaults: Fields = new Map(),
-  aliases: ReadonlyMap<string, string> = new Map(),
-): Fields {
-  const keyOf = ({ name }: Setting): string => aliases.get(name.toLowerCase()) ?? name.toLowerCase();
-  return new Map([...defaults, ...pairs.map((pair) => [keyOf(pair), pair] as const)]);
+export function fieldsOf(pairs: readonly Setting[], defaults: Fields = new Map()): Fields {
+  return new Map([...defaults, ...pairs.map((pair) => [pair.name.toLowerCase(), pair] as const)]);
 }

@@ -50,7 +50,7 @@ function listedGpus(statements: readonly Statement[], nodes: readonly Node[], in
     if (name !== 'gpu') continue;
     const count =
       readValue(fields.get('count'), slurmCount) ??
-      readValue(fields.get('file'), (files) => expandHosts(files, 1024).length) ??
+      readValue(fields.get('file') ?? fields.get('files'), (files) => expandHosts(files, 1024).length) ??
       1;
     const entry = {
       type: fields.get('type')?.value.toLowerCase() ?? '',

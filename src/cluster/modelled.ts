@@ -49,7 +49,8 @@ export const SETTINGS: Scope = {
     PriorityMaxAge: slurmDuration,
     PriorityDecayHalfLife: slurmDuration,
     PriorityCalcPeriod: slurmDuration,
-    PriorityFlags: /^(FAIR_TREE|SMALL_RELATIVE_TO_TIME|NO_NORMAL_(ALL|ASSOC|PART|QOS|TRES)|ACCRUE_ALWAYS|MAX_TRES)$/i,
+    PriorityFlags:
+      /^(FAIR_TREE|SMALL_RELATIVE_TO_TIME|NO_NORMAL_(ALL|ASSOC|PART|QOS|TRES)|ACCRUE_ALWAYS|MAX_TRES(_GRES)?)$/i,
     AccountingStorageEnforce: /^(associations|limits|qos|safe|all|wckeys|nojobs|nosteps|[012])$/i,
     PreemptType: /^preempt\/(none|partition_prio|qos)$/i,
     PreemptMode: /^(off|requeue)$/i,
@@ -74,29 +75,30 @@ export const SETTINGS: Scope = {
     (Prolog|Epilog)+(MsgTime|Timeout|Flags) ExtSensors.* FairShareDampeningFactor FastSchedule FirstJobId GetEnvTimeout
     GresTypes GroupUpdate.* HashPlugin HealthCheck.* HttpParser.* InactiveLimit InteractiveStepOptions
     Job(AcctGather|Checkpoint|Comp|Container|Credential|File|Requeue).* KeepAliveTime Kill(OnBadExit|Wait) Launch.* Layouts
-    LicensesUsed LogTimeFormat Mail.* Max(ArraySize|BatchRequeue|DBDMsgs|JobCount|JobId|NodeCount|StepCount|TasksPerNode)
+    License(sUsed|Parameters) LogTimeFormat Mail.* Max(ArraySize|BatchRequeue|DBDMsgs|JobCount|JobId|NodeCount|StepCount|TasksPerNode)
     MCSParameters MemLimitEnforce MessageTimeout Metrics.* MinJobAge Mpi.* MsgAggregationParams Namespace.* PluginDir
-    PlugStackConfig PowerParameters PrEp.* Priority(SiteFactor)?Parameters PrivateData ProctrackType Propagate.* RebootProgram
+    PlugStackConfig Power(Action|Parameters) PrEp.* Priority(SiteFactor)?Parameters PrivateData ProctrackType Propagate.* RebootProgram
     ReconfigFlags RequeueExit.* Resume.* Resv(Epilog|Prolog) ReturnToService RoutePlugin Salloc.* Scheduler(Auth|Port|RootFilter|TimeSlice)
     ScronParameters Slurm(ctld|d|User|Sched).* Srun.* StateSaveLocation Suspend(Exc.*|Program|Rate|Timeout) Switch.* Task.*
     TCPTimeout TLS.* TmpFS TopologyParam TrackWCKey TreeWidth Unkillable.* UrlParser.* UsePAM VSizeFactor WaitTime X11Parameters
     BOOT_TIME HASH_VAL MULTIPLE_SLURMD NEXT_JOB_ID SLURM_.*`),
 };
 
-/** Those that are not named here are taken to affect scheduling. */
+/** Those that are not named here are taken to affect scheduling. Slurm refuses no value, and the policy reads them. */
 export const SCHEDULER_PARAMETERS: Scope = {
   modelled: all(
     `sched_interval batch_sched_delay default_queue_depth partition_job_depth sched_max_job_start bf_interval bf_window
     bf_resolution bf_max_job_test bf_max_job_user bf_max_job_part bf_max_job_user_part bf_max_job_assoc bf_max_job_start
     bf_min_age_reserve bf_min_prio_reserve bf_job_part_count_reserve bf_max_job_array_resv bf_window_linear
-    bf_node_space_size`,
-    slurmCount,
+    bf_node_space_size requeue_delay`,
+    text,
   ),
   leftOut: {},
   // A simulated pass takes no time, so it is never interrupted and has no need to continue.
-  harmless: anyOf(`bf_continue bf_yield_(interval|sleep) allow_zero_lic disable_job_shrink (en|dis)able_hetjob_steps
+  harmless:
+    anyOf(`bf_continue bf_yield_(interval|sleep|rpc_c(ou)?nt) allow_zero_lic disable_job_shrink (en|dis)able_hetjob_steps
     enable_user_top Ignore_NUMA ignore_(prefer|constraint)_validation max_(array_tasks|script_size|submit_line_size)
-    no_backup_scheduling no_env_cache nohold_on_prolog_fail requeue_setup_env_fail s(alloc|batch)_wait_nodes
+    no_backup_scheduling no_env_cache nohold_on_prolog_fail requeue_(setup_env_fail|on_resume_failure) s(alloc|batch)_wait_nodes
     spec_cores_first step_retry_(count|time) enable_job_state_cache`),
 };
 
@@ -111,8 +113,8 @@ export const NODE_KEYS: Scope = {
     Gres: text,
     State: text,
   },
-  leftOut: all('TmpDisk RestrictedCoresPerGPU Topology', OFF),
-  harmless: anyOf('NodeAddr NodeHostname BcastAddr Port CpuBind Reason TRESWeights Parameters UpTime'),
+  leftOut: all('TmpDisk RestrictedCoresPerGPU Topology SuspendTime', OFF),
+  harmless: anyOf('NodeAddr NodeHostname BcastAddr Port CpuBind Reason TRESWeights Parameters GresConf UpTime'),
 };
 
 export const PARTITION_KEYS: Scope = {
@@ -129,6 +131,7 @@ export const PARTITION_KEYS: Scope = {
     Priority: slurmCount,
     OverSubscribe: /^(no|exclusive|(yes|force):1)$/i,
     Shared: /^(no|exclusive|(yes|force):1)$/i,
+    Exclusive: /^(no|node)$/i,
     PreemptMode: /^(off|requeue)$/i,
     QOS: text,
     LLN: slurmYes,
@@ -160,14 +163,17 @@ export const QOS_COLUMNS: Scope = {
     Priority: text,
     Preempt: text,
     PreemptMode: /^(cluster|off|requeue)$/i,
-    Flags: /^(DenyOnLimit|NoReserve|OverPartQOS|Partition(TimeLimit|MaxNodes|MinNodes))$/i,
+    Flags: /^(DenyOnLimit|NoReserve|OverPartQOS|Relative|Partition(TimeLimit|MaxNodes|MinNodes))$/i,
     UsageFactor: text,
     MaxJobsPU: text,
     MaxTRESPU: text,
     MaxJobsPA: text,
     MaxTRESPA: text,
   },
-  leftOut: all('GraceTime PreemptExemptTime UsageThres', /^(00:00:00|0(\.0*)?)$/),
+  leftOut: {
+    ...all('GraceTime PreemptExemptTime UsageThres MinPrioThres', /^(00:00:00|0(\.0*)?)$/),
+    LimitFactor: /^1(\.0*)?$/,
+  },
   harmless: anyOf(`ID Descr.* ${OF_SUBMITTING}`),
 };
 
@@ -195,7 +201,7 @@ export const RESERVATION_COLUMNS: Scope = {
     NodeName: text,
     // Each time that a reservation comes round, it has a row of its own.
     Flags:
-      /^(MAINT|(SPEC|ALL|PART)_NODES|IGNORE_JOBS|OVERLAP|STATIC|HOURLY|DAILY|WEEK(LY|DAY|END)|NO_HOLD_JOBS_AFTER.*)$/i,
+      /^(MAINT|(SPEC|ALL|PART)_NODES|IGNORE_JOBS|OVERLAP|STATIC|HOURLY|DAILY|WEEK(LY|DAY|END)|NO_HOLD_JOBS_AFTER.*|USER_DELETE)$/i,
   },
   leftOut: {},
   harmless: /^/,

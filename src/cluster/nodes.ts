@@ -10,10 +10,6 @@ import { NODE_KEYS } from './modelled.ts';
 import type { NodeIndex } from './node-index.ts';
 import { isUnset, slurmCount, slurmList, slurmMemory } from './values.ts';
 
-const ALIASES = new Map([
-  ['procs', 'cpus'],
-  ['feature', 'features'],
-]);
 /** Slurm counts a node's CPUs in 16 bits. A pool written as one node may have many more. */
 const MOST_CPUS = 1e9;
 const HEAVIEST = 2 ** 32 - 2;
@@ -29,7 +25,7 @@ function layoutOf(fields: Fields, { pairs: [head], shown }: Statement, findings:
   const [cpus, boards = 1, perBoard, stated, perSocket, threads = 1] =
     'cpus boards socketsperboard sockets corespersocket threadspercore'
       .split(' ')
-      .map((key) => readValue(fields.get(key), positive));
+      .map((key) => readValue(fields.get(key) ?? (key === 'cpus' ? fields.get('procs') : undefined), positive));
   const sockets = perBoard ? boards * perBoard : stated;
   const cores = (sockets ?? boards) * (perSocket ?? 1);
   if (cpus === undefined) {
@@ -72,6 +68,10 @@ function kindOf(fields: Fields, statement: Statement, findings: Findings): Omit<
   if (memory !== undefined && memory < 1)
     throw refusal(head, 'RealMemory, less any MemSpecLimit, leaves no memory for jobs');
   const state = fields.get('state');
+  // Unlike Procs, either spelling on the node's own line outranks a DEFAULT line.
+  const [features] = [fieldsOf(statement.pairs), fields].flatMap(
+    (from) => from.get('feature') ?? from.get('features') ?? [],
+  );
   if (statement.shown && /(?<!power(ed|ing)?_)down|drain|fail|maint/i.test(state?.value ?? '')) {
     const sentence = `Nodes such as ${printable(head.value)} were down or drained when scontrol listed them. They count as up`;
     findings.note(`${sentence}; events.txt can say when they were not.`, 'shown down');
@@ -82,9 +82,13 @@ function kindOf(fields: Fields, statement: Statement, findings: Findings): Omit<
     threads,
     ...(memory !== undefined && { memory }),
     gpus: gpusOf(fields.get('gres'), findings),
-    features: [...new Set(slurmList(fields.get('features')?.value ?? ''))],
+    features: [...new Set(slurmList(features?.value ?? ''))],
     weight: readValue(fields.get('weight'), (text) => slurmCount(text) ?? HEAVIEST) ?? 1,
-    state: statement.shown ? (/future/i.test(state?.value ?? '') ? 'down' : 'up') : (readValue(state, stateOf) ?? 'up'),
+    state: statement.shown
+      ? /(?<!dynamic_)future/i.test(state?.value ?? '')
+        ? 'down'
+        : 'up'
+      : (readValue(state, stateOf) ?? 'up'),
   };
 }
 
@@ -105,7 +109,7 @@ export function readNodes(statements: readonly Statement[], findings: Findings):
   for (const statement of statements) {
     const [head, ...pairs] = statement.pairs;
     checkKeys(statement, findings);
-    const fields = fieldsOf(pairs, defaults, ALIASES);
+    const fields = fieldsOf(pairs, statement.shown ? undefined : defaults);
     if (/^default$/i.test(head.value)) {
       defaults = fields;
       continue;
@@ -124,6 +128,20 @@ export function readNodes(statements: readonly Statement[], findings: Findings):
     }
   }
   return nodes;
+}
+
+/** Of the nodes that scontrol showed and no line defines, those that joined the running cluster by themselves. */
+export function dynamicNodes(shown: readonly Statement[], defined: readonly Node[], findings: Findings): Statement[] {
+  const names = new Set(defined.map(({ name }) => name));
+  return shown.filter(({ pairs }) => {
+    const [head] = pairs;
+    if (names.has(head.value)) return false;
+    const isDynamic = /dynamic/i.test(fieldsOf(pairs).get('state')?.value ?? '');
+    const said = `${shortPlace(head)} shows nodes that slurm.conf does not define, such as ${printable(head.value)}`;
+    const fate = isDynamic ? 'They are dynamic, and count for the whole replay' : 'They are left out';
+    findings.note(`${said}. ${fate}.`, fate);
+    return isDynamic;
+  });
 }
 
 export function defineNodeSets(statements: readonly Statement[], nodes: readonly Node[], index: NodeIndex): void {

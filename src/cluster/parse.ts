@@ -1,14 +1,14 @@
 // From the text of a site's files to a machine.
 import { createHash } from 'node:crypto';
 import { SchedsimError } from '../base/errors.ts';
-import { printable } from '../base/text.ts';
+import { printable, quoted } from '../base/text.ts';
 import { readAssociations, readQos } from './accounts.ts';
-import { type Include, refusal, type Source, type Statement, statementsOfConf } from './conf.ts';
-import { Findings } from './findings.ts';
+import { fieldsOf, type Include, refusal, type Source, type Statement, statementsOfConf } from './conf.ts';
+import { Findings, shortPlace } from './findings.ts';
 import { withGresConf } from './gres.ts';
-import type { Machine } from './machine.ts';
+import type { Machine, Node } from './machine.ts';
 import { NodeIndex } from './node-index.ts';
-import { defineNodeSets, readNodes, withDownNodes } from './nodes.ts';
+import { defineNodeSets, dynamicNodes, readNodes, withDownNodes } from './nodes.ts';
 import { partitionsOfShownNodes, readPartitions } from './partitions.ts';
 import { isScontrolOutput, statementsOfScontrol } from './scontrol.ts';
 import { readSettings } from './settings.ts';
@@ -21,12 +21,14 @@ export interface SiteFiles {
   /** What a refusal calls the whole. */
   readonly label: string;
   readonly conf: readonly Statement[];
+  /** What scontrol printed, where slurm.conf describes the machine. It adds only what that cannot say. */
+  readonly beside?: readonly Statement[];
   readonly gres: readonly Statement[];
   readonly tables: Partial<Record<(typeof TABLES)[number], Source>>;
   readonly files: readonly string[];
 }
 
-const KINDS = /^(nodename|partitionname|nodeset|downnodes|frontendname)$/;
+const KINDS = /^(nodename|partitionname|nodeset|downnodes|frontendname|poweraction)$/;
 
 export function statementsOf(source: Source): Iterable<Statement | Include> {
   return isScontrolOutput(source.text) ? statementsOfScontrol(source) : statementsOfConf(source);
@@ -68,10 +70,37 @@ function digestOf(value: object): string {
   );
 }
 
-export function machineOf({ name, label, conf, gres, tables, files }: SiteFiles, findings: Findings): Machine {
+/** The controller's version; or else the newest of the nodes', since no node may be newer than the controller. */
+function versionLine(statements: readonly Statement[]): Statement[] {
+  const pairs = statements.flatMap(({ pairs }) => pairs);
+  const ofNodes = statements
+    .filter(({ shown }) => shown)
+    .flatMap(({ pairs }) => pairs.filter(({ name, value }) => name === 'Version' && /^\d/.test(value)))
+    .sort((one, other) => one.value.localeCompare(other.value, 'en', { numeric: true }));
+  const stated = pairs.filter(({ name }) => /^slurm_version$/i.test(name));
+  return (stated.length > 0 ? stated : ofNodes.slice(-1)).map((pair) => ({
+    pairs: [{ ...pair, name: 'SLURM_VERSION' }],
+  }));
+}
+
+function nodesOf(lines: Statement[], shown: Statement[], settings: Statement[], findings: Findings): Node[] {
+  const defined = readNodes(lines, findings);
+  const joined = dynamicNodes(shown, defined, findings);
+  // scontrol prints MaxNodeCount whether or not it was set.
+  const most = fieldsOf(settings.flatMap(({ pairs, shown }) => (shown ? [] : pairs))).get('maxnodecount');
+  if (most && shown.length === 0 && !lines.some((line) => line.shown) && Number(most.value) > defined.length) {
+    findings.note(
+      `MaxNodeCount (${shortPlace(most)}) lets dynamic nodes join, which have no NodeName line. To count any, add the output of \`scontrol show nodes\` to the folder.`,
+    );
+  }
+  return joined.length === 0 ? defined : readNodes([...lines, ...joined], findings);
+}
+
+export function machineOf(site: SiteFiles, findings: Findings): Machine {
+  const { name, label, conf, beside = [], gres, tables, files } = site;
   const linesOf = byKind(conf);
-  const settings = readSettings(linesOf(''), findings);
-  const defined = readNodes(linesOf('nodename'), findings);
+  const settings = readSettings([...linesOf(''), ...versionLine([...conf, ...beside])], findings);
+  const defined = nodesOf(linesOf('nodename'), byKind(beside)('nodename'), linesOf(''), findings);
   if (defined.length === 0) {
     const remedy = conf.some(({ shown }) => shown)
       ? 'Give a folder that also holds the output of `scontrol show nodes`'
@@ -95,6 +124,12 @@ export function machineOf({ name, label, conf, gres, tables, files }: SiteFiles,
     reservations: reservations ? readReservations(reservations, context) : [],
     events: events ? readEvents(events, context) : [],
   };
+  const stray = parts.partitions.find((one) => one.qos && !parts.qos.some(({ name }) => name === one.qos));
+  if (qos && stray) {
+    findings.note(
+      `qos.txt lacks ${quoted(stray.qos)}, the QOS of the partition ${printable(stray.name)}, so its limits do not hold.`,
+    );
+  }
   const values = Object.keys(settings)
     .sort()
     .map((key) => [key, settings[key].value.toLowerCase()]);

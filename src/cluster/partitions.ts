@@ -1,5 +1,5 @@
 import { SchedsimError } from '../base/errors.ts';
-import { printable, quoted } from '../base/text.ts';
+import { counted, printable, quoted } from '../base/text.ts';
 import { type Fields, fieldsOf, placeText, readValue, refusal, type Statement } from './conf.ts';
 import { type Findings, shortPlace } from './findings.ts';
 import type { MemoryRules, Partition, Setting } from './machine.ts';
@@ -7,7 +7,6 @@ import { PARTITION_KEYS } from './modelled.ts';
 import type { NodeIndex } from './node-index.ts';
 import { isUnset, slurmCount, slurmDuration, slurmList, slurmMemory, slurmYes } from './values.ts';
 
-const ALIASES = new Map([['shared', 'oversubscribe']]);
 const STATES = ['up', 'down', 'drain', 'inactive'] as const;
 
 function stateOf(text: string): Partition['state'] {
@@ -20,6 +19,27 @@ function stateOf(text: string): Partition['state'] {
 export function timeLimit(text: string): number | undefined {
   const seconds = slurmDuration(text);
   return seconds === undefined ? undefined : Math.ceil(seconds / 60) * 60;
+}
+
+/** Whether every job gets whole nodes. Exclusive outranks OverSubscribe, and that outranks Shared, wherever each stands. */
+function isExclusive(fields: Fields): boolean {
+  const older = /^exclusive$/i.test((fields.get('oversubscribe') ?? fields.get('shared'))?.value ?? '');
+  const newer = readValue(fields.get('exclusive'), (text) => {
+    if (/^(no|none|node|topo)$/i.test(text)) return /^(node|topo)$/i.test(text);
+    if (/^user$/i.test(text)) return older;
+    throw new SchedsimError(`expected NO, NODE, USER or TOPO, but got ${quoted(text)}`);
+  });
+  return newer ?? (older || readValue(fields.get('exclusivetopo'), slurmYes) === true);
+}
+
+/** scontrol does not show FUTURE nodes, yet it names them in their partitions. */
+function shownMembers(list: Setting | undefined, index: NodeIndex, findings: Findings): readonly number[] {
+  const { nodes = [], missing = [] } = readValue(list, (text) => index.find(text)) ?? {};
+  if (list && missing.length > 0) {
+    const said = `${shortPlace(list)} names ${counted(missing.length, 'node')} that scontrol did not show, first ${printable(missing[0])}`;
+    findings.note(`${said}. Such nodes are taken to be FUTURE, and are left out.`, 'future members');
+  }
+  return nodes;
 }
 
 /** An amount is per node or per CPU, never both. Per node wins, and a partition's wins over the site's. */
@@ -36,13 +56,13 @@ function memoryRules(own: Fields, site: Fields): MemoryRules {
   return { defMemPerCpu, defMemPerNode, defMemPerGpu, maxMemPerCpu, maxMemPerNode };
 }
 
-function partitionOf(name: string, fields: Fields, site: Fields, index: NodeIndex): Partition {
+function partitionOf(name: string, fields: Fields, site: Fields, nodes: readonly number[]): Partition {
   const count = (key: string): number | undefined => readValue(fields.get(key), slurmCount);
   const word = (key: string): string | undefined =>
     readValue(fields.get(key), (text) => (isUnset(text) ? undefined : text.toLowerCase()));
   return {
     name,
-    nodes: readValue(fields.get('nodes'), (list) => index.require(list)) ?? [],
+    nodes,
     isDefault: readValue(fields.get('default'), slurmYes) ?? false,
     state: readValue(fields.get('state'), stateOf) ?? 'up',
     maxTime: readValue(fields.get('maxtime'), timeLimit),
@@ -52,7 +72,7 @@ function partitionOf(name: string, fields: Fields, site: Fields, index: NodeInde
     // Priority is the older key, which sets both.
     priorityTier: count('priority') ?? count('prioritytier') ?? 1,
     priorityJobFactor: count('priority') ?? count('priorityjobfactor') ?? 1,
-    exclusive: word('oversubscribe') === 'exclusive',
+    exclusive: isExclusive(fields),
     preemptMode: word('preemptmode'),
     graceTime: count('gracetime') || undefined,
     qos: word('qos'),
@@ -77,7 +97,7 @@ export function readPartitions(
       const judged = findings.judge(PARTITION_KEYS, pair);
       if (judged === 'unknown' && !(statement.shown && isUnset(pair.value))) findings.doNotKnow(pair);
     }
-    const fields = fieldsOf(pairs, defaults, ALIASES);
+    const fields = fieldsOf(pairs, statement.shown ? undefined : defaults);
     // A partition may be called "default", and scontrol prints it so.
     if (!statement.shown && /^default$/i.test(head.value)) {
       defaults = fields;
@@ -87,7 +107,10 @@ export function readPartitions(
     if (earlier)
       throw refusal(head, `the partition ${quoted(head.value)} is already defined, in ${placeText(earlier)}`);
     if (!/^[^=,]+$/.test(head.value)) throw refusal(head, `${quoted(head.value)} cannot be a partition's name`);
-    const partition = partitionOf(head.value, fields, site, index);
+    const members = statement.shown
+      ? shownMembers(fields.get('nodes'), index, findings)
+      : readValue(fields.get('nodes'), (list) => index.require(list));
+    const partition = partitionOf(head.value, fields, site, members ?? []);
     if (partition.state === 'down' || partition.state === 'inactive') {
       findings.note(
         `The partition ${printable(head.value)} is ${partition.state} (${shortPlace(head)}), so it starts no job.`,

@@ -7,7 +7,7 @@ const NODE_KEYS = new Map([
   ['nodename', 'NodeName'],
   ['cputot', 'CPUs'],
   ['availablefeatures', 'Features'],
-  ...'Sockets CoresPerSocket ThreadsPerCore CoreSpecCount CPUSpecList RealMemory MemSpecLimit Features Gres Weight State Partitions'
+  ...'Sockets CoresPerSocket ThreadsPerCore CoreSpecCount CPUSpecList RealMemory MemSpecLimit Features Gres Weight State Partitions Version'
     .split(' ')
     .map((name) => [name.toLowerCase(), name] as const),
 ]);
@@ -15,8 +15,18 @@ const NODE_KEYS = new Map([
 /** Without these, a record was cut off. */
 const NEEDED = { nodename: ['CPUs', 'RealMemory', 'Weight'], partitionname: ['Nodes', 'State'] };
 
+/** What `scontrol --version` prints. Debian calls its package slurm-wlm. */
+const VERSION = /^slurm(?:-wlm)? (\d\d\.\d\d\S*)$/i;
+
+export function isVersionOutput(text: string): boolean {
+  return VERSION.test(text.trim());
+}
+
 export function isScontrolOutput(text: string): boolean {
-  return /^Configuration data as of |^SLURM_VERSION += |^[^#\n]*\b(CPUTot|TotalNodes)=\d/im.test(text);
+  return (
+    isVersionOutput(text) ||
+    /^Configuration data as of |^SLURM_VERSION += |^[^#\n]*\b(CPUTot|TotalNodes)=\d/im.test(text)
+  );
 }
 
 /** Every Key=value among the words. Text that an administrator typed comes last on its line, and may hold anything. */
@@ -60,7 +70,7 @@ export function* statementsOfScontrol({ file, text }: Source): Generator<Stateme
       yield recordOf(record);
       record = [];
     }
-    const [, name, value] = /^([\w.[\]]+)\s+=(.*)$/s.exec(words) ?? [];
+    const [, name, value] = /^([\w.[\]]+)\s+=(.*)$/s.exec(words.replace(VERSION, 'SLURM_VERSION = $1')) ?? [];
     if (begins || record.length > 0) record = record.concat(shownPairs(words, place));
     else if (isHeading || /^[\w ]+ Configuration:$/i.test(words)) ofPlugin = !isHeading;
     else if (ofPlugin || /^($|#|Slurmctld\(|-+$)/i.test(words)) continue;

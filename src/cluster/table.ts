@@ -104,6 +104,12 @@ export function rowsOfCluster(
   }
   if (several)
     findings.note(`${printable(several.file)} holds several clusters; only the rows of ${quoted(cluster)} are read.`);
+  const only = several || rows.length === 0 ? undefined : clusterOf(rows[0]);
+  if (only !== undefined && cluster !== undefined && only !== cluster.toLowerCase()) {
+    findings.note(
+      `${printable(rows[0].file)} is of the cluster ${quoted(only)}, but ClusterName is ${quoted(cluster)}. It is read all the same.`,
+    );
+  }
   for (const { cells } of own) {
     for (const cell of cells.values()) if (scope && findings.judge(scope, cell) === 'unknown') findings.leaveOut(cell);
   }

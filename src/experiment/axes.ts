@@ -4,7 +4,7 @@ import { checkOption, inSeconds, type OptionTable, takesSeconds } from '../base/
 import { grouped, parseDuration, quoted } from '../base/text.ts';
 import { replayOptions } from '../replay/settings.ts';
 import type { Policy } from '../scheduler/policy/contract.ts';
-import { durationFor, isDateFor, parameterOptions } from '../scheduler/policy/parameters.ts';
+import { asDeclared, durationFor, isDateFor, parameterOptions } from '../scheduler/policy/parameters.ts';
 import { parseDate } from '../workload/dates.ts';
 import { type Axes, numbersIn, RECORDED } from './definition.ts';
 
@@ -48,7 +48,7 @@ export function axesOf(
       );
       for (const one of values)
         if (table === replayOptions || !isDateFor(declared, one)) checkOption(path, declared, one);
-      return [name, values];
+      return [name, values.map((one) => asDeclared(declared, one))];
     });
   return Object.fromEntries(axes);
 }

@@ -26,6 +26,7 @@ export function join(readings: readonly Reading[], whole: Log): void {
   const logs = parts.map(({ log }) => log);
   whole.processors = logs.find((log) => log.processors !== undefined)?.processors;
   whole.timezone = logs[0]?.timezone;
+  whole.localClock = logs.every((log) => log.localClock);
   whole.unit = logs[0]?.unit;
   whole.wholeMachine = logs[0]?.wholeMachine ?? false;
   if (logs[0]?.startTime !== undefined)

@@ -67,6 +67,7 @@ export class Log {
   processors: number | undefined;
   startTime: number | undefined;
   timezone: string | undefined;
+  localClock = false;
   wholeMachine = false;
   unit: Trace['unit'];
   readonly settings: ReadSettings;

@@ -75,6 +75,7 @@ export async function readWithProgress(
     records: columns.finish(),
     warnings: log.warnings(),
     ...{ processors, startTime, timezone, wholeMachine, header, skipped, altered },
+    ...(log.localClock && { localClock: true }),
     ...(log.unit && { unit: log.unit }),
   };
 }

@@ -4,7 +4,7 @@ import { checkOption } from '../base/options.ts';
 import { listed, quoted } from '../base/text.ts';
 import { parameterNumbers } from '../experiment/axes.ts';
 import type { ParameterValue, Policy } from '../scheduler/policy/contract.ts';
-import { isDateFor, type ParameterSettings, parameterOptions } from '../scheduler/policy/parameters.ts';
+import { asDeclared, isDateFor, type ParameterSettings, parameterOptions } from '../scheduler/policy/parameters.ts';
 import { parseDate } from '../workload/dates.ts';
 import { type Axis, evenAxis, type Point } from './search/grid.ts';
 
@@ -74,7 +74,7 @@ function dimensionOf(policy: Policy, name: string, written: unknown): Dimension 
     );
   if (items.length === 0) throw new SchedsimError('its list is empty');
   for (const item of items) if (!isDateFor(declared, item)) checkOption('each value', declared, item);
-  const levels = [...new Set(items)] as ParameterValue[];
+  const levels = [...new Set(items.map((item) => asDeclared(declared, item)))] as ParameterValue[];
   if (levels.every((level) => typeof level === 'number')) levels.sort((one, other) => one - other);
   return { searched: { name, values: levels }, levels, axis: evenAxis(levels.length, numeric) };
 }

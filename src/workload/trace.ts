@@ -108,6 +108,8 @@ export interface Trace {
   readonly startTime?: number;
   /** The zone of the log's clock, such as Europe/Stockholm, if it is known. */
   readonly timezone?: string;
+  /** @internal Whether its times were written as a clock showed them, with no zone. */
+  readonly localClock?: boolean;
   /** @internal Whether this is a machine's own record of what ran, so that its peak use shows the machine's size. */
   readonly wholeMachine?: boolean;
   /** @internal What `procs` counts, if not cores. Nodes are whole nodes. */

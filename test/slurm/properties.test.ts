@@ -83,6 +83,7 @@ const logs = fc.array(job, { minLength: 4, maxLength: 30, size: 'max' }).map((jo
 
 const params = fc.record(
   {
+    version: oneOf('22.05', '24.05', '24.11', '26.05'),
     sched_interval: oneOf(7, 60, 60, -1),
     batch_sched_delay: oneOf(0, 3, 40),
     default_queue_depth: oneOf(1, 100),
@@ -170,6 +171,7 @@ test('nor does it where the queue is long, and most plans are put off', async ()
   const plain = fc.tuple(oneOf(0, 0, 3, 40), oneOf(1, 2, 3, 5, 15, 40), upTo(10, 1), oneOf(1, 2, 4, 4, 8, 30, 64, 150));
   const settings = fc.record({
     bf_resolution: oneOf(1, 60, 200),
+    version: oneOf('22.05', '24.11', '26.05'),
     bf_max_job_test: oneOf(30, 500),
     bf_window: oneOf(30, 1440),
   });

@@ -73,6 +73,7 @@ export class Notation {
   /** Seconds since 1970. See TimeZone for `notBefore`. */
   date(text: string, notBefore?: number): number | undefined {
     const date = parseDate(text, this.order);
+    if (date && date.offset === undefined) this.log.localClock = true;
     return date && this.zone.place(date, notBefore);
   }
 

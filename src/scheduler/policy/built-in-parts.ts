@@ -1,5 +1,6 @@
 // What a built-in policy may have beyond the contract. None of it is promised to users.
 import { SchedsimError } from '../../base/errors.ts';
+import type { Option } from '../../base/options.ts';
 import { quoted } from '../../base/text.ts';
 import type { Trace } from '../../workload/trace.ts';
 import type { Job, Policy, State } from './contract.ts';
@@ -29,10 +30,12 @@ export interface Parts {
   readonly starts?: Readonly<Record<string, string>>;
   /** The parameters that count minutes, for which a duration such as 2h must not be read as seconds. */
   readonly inMinutes?: readonly string[];
+  /** For parameters whose values a declaration cannot describe. */
+  readonly checks?: Readonly<Record<string, Pick<Option, 'schema' | 'expects'>>>;
   /** For a policy that a site's files set up. Its parameters have no values until there is a log on a machine. */
   readonly site?: {
     /** These take the place of the declared defaults. */
-    defaultsFor(trace: Trace): State['params'];
+    defaultsFor(trace: Trace, given: State['params']): State['params'];
     /** The log as the policy takes its jobs in. */
     view(trace: Trace, params: State['params']): Trace;
   };

@@ -50,7 +50,7 @@ export function parameterOptions(policy: Policy): OptionTable {
           '{ default } with any of description, choices (for text), and min, max and integer (for a number)',
       );
     }
-    return [name, optionFor(declared.data)];
+    return [name, { ...optionFor(declared.data), ...partsOf(policy).checks?.[name] }];
   });
   return Object.fromEntries(options);
 }
@@ -64,6 +64,11 @@ export function durationFor(policy: Policy, name: string, text: string): number 
 /** A date for a number. It stays text, unchecked, until there is a log to place it on. */
 export function isDateFor(declared: Option | undefined, value: unknown): value is string {
   return declared?.kind === 'number' && typeof value === 'string' && parseDate(value) !== undefined;
+}
+
+/** A value that has been checked. Where text may be given as a number, as a version may, it becomes text. */
+export function asDeclared({ kind }: Option, value: unknown): unknown {
+  return kind === 'text' && typeof value === 'number' ? String(value) : value;
 }
 
 export function checkDeclarations(policy: Policy): void {
@@ -80,8 +85,7 @@ export function resolveParameters(
 ): ParameterSettings {
   const options = parameterOptions(policy);
   const usual = Object.fromEntries(Object.entries(options).map(([name, declared]) => [name, declared.default]));
-  const { site } = partsOf(policy);
-  const values = site === undefined ? usual : trace === undefined ? {} : { ...usual, ...site.defaultsFor(trace) };
+  const values: Record<string, ParameterValue> = {};
   for (const [name, value] of Object.entries(given)) {
     if (!Object.hasOwn(options, name)) {
       const known = listed(Object.keys(options), 'and') || 'none';
@@ -89,7 +93,9 @@ export function resolveParameters(
     }
     if (!isDateFor(options[name], value))
       checkOption(`policy ${quoted(policy.name)}: the parameter ${name}`, options[name], value);
-    values[name] = value;
+    values[name] = asDeclared(options[name], value) as ParameterValue;
   }
-  return Object.freeze(values) as ParameterSettings;
+  const { site } = partsOf(policy);
+  const defaults = site === undefined ? usual : trace && { ...usual, ...site.defaultsFor(trace, values) };
+  return Object.freeze({ ...defaults, ...values }) as ParameterSettings;
 }

@@ -16,13 +16,7 @@ export function asSubmitted(trace: Trace, cluster: Cluster): Trace {
 
 function viewOf(trace: Trace, cluster: Cluster): Trace {
   const { records } = trace;
-  const { machine } = cluster;
-  const undated =
-    trace.startTime === undefined && machine.reservations.length + machine.events.length > 0
-      ? [`${trace.name} has no dates, so the reservations and node events of ${machine.name} are left out.`]
-      : [];
-  const warnings = [...trace.warnings, ...undated];
-  if (!/sacct|slurm|jobcomp/.test(trace.format)) return { ...trace, warnings };
+  if (!/sacct|slurm|jobcomp/.test(trace.format)) return trace;
 
   const { submitted = records.submit } = records;
   const submit = records.submit.map((time, at) => (submitted[at] < 0 ? time : submitted[at]));
@@ -50,7 +44,6 @@ function viewOf(trace: Trace, cluster: Cluster): Trace {
   const wait = records.wait.map((time, at) => (time < 0 ? time : time + (records.submit[at] - submit[at])));
   return {
     ...trace,
-    warnings,
     runsPastLimits: true,
     records: { ...records, submit, wait, estimate, eligible, submitted: submit },
     cluster: Object.freeze({ ...cluster, request, note, notes }),

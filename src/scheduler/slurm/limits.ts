@@ -4,6 +4,7 @@ import type { Association, Machine, Qos, Tres } from '../../cluster/machine.ts';
 import { nodesOf, type Placement } from '../../cluster/placement.ts';
 import type { Request } from '../../cluster/request.ts';
 import type { Accounts } from './accounts.ts';
+import { absolute, type Biller } from './relative.ts';
 import type { Bid, Meter, Standing } from './ticket.ts';
 import { asked, billed, held, weightsIn } from './tres.ts';
 
@@ -33,19 +34,24 @@ type Kind = keyof typeof KINDS;
 export class Limits {
   private readonly machine: Machine;
   private readonly accounts: Accounts;
-  private readonly billsLargest: boolean;
+  /** PriorityFlags. */
+  private readonly flags: readonly string[];
   /** TRESBillingWeights: none without a partition, and then each one's. */
   private readonly weights: readonly (Tres | undefined)[];
+  /** Each QOS by name, with its limits as amounts. */
+  private readonly qos: ReadonlyMap<string, Qos>;
   private readonly meters = new Map<string, Meter[]>();
 
-  constructor(machine: Machine, accounts: Accounts, billsLargest: boolean) {
+  constructor(machine: Machine, accounts: Accounts, flags: readonly string[]) {
     this.machine = machine;
     this.accounts = accounts;
-    this.billsLargest = billsLargest;
+    this.flags = flags;
     const weights = machine.partitions.map(({ name, billingWeights }) =>
       billingWeights === undefined ? undefined : weightsIn(billingWeights, `TRESBillingWeights of ${quoted(name)}`),
     );
     this.weights = [undefined, ...weights];
+    const bill: Biller = (partition, amountOf) => weights[partition] && billed(weights[partition], flags, amountOf);
+    this.qos = Object.freeze(new Map(machine.qos.map((qos) => [qos.name, absolute(qos, machine, bill)])));
   }
 
   /**
@@ -65,7 +71,7 @@ export class Limits {
         settled.add(`${kind} ${meter.resource}`);
       }
     };
-    for (const qos of qoses) {
+    for (const qos of qoses.map(({ name }) => this.qos.get(name) as Qos)) {
       add('qos', `QOS ${qos.name}`, qos.grpJobs, qos.grpTres);
       add('account', `QOS ${qos.name} for account ${account}`, qos.maxJobsPerAccount, qos.maxTresPerAccount);
       add('user', `QOS ${qos.name} for user ${user}`, qos.maxJobsPerUser, qos.maxTresPerUser);
@@ -117,13 +123,13 @@ export class Limits {
     const { nodes } = this.machine;
     const weights = this.weights[placement.request.partition + 1];
     if (weights === undefined) return placement.cpus;
-    return billed(weights, this.billsLargest, (resource) => held(resource, placement, nodes));
+    return billed(weights, this.flags, (resource) => held(resource, placement, nodes));
   }
 
   private asks({ resource }: Meter, request: Request): number {
     if (resource !== 'billing') return resource === 'jobs' ? 1 : asked(resource, request);
     const weights = this.weights[request.partition + 1];
-    return Math.floor(billed(weights, this.billsLargest, (weighted) => asked(weighted, request)));
+    return Math.floor(billed(weights, this.flags, (weighted) => asked(weighted, request)));
   }
 
   private adds({ resource, jobsOn }: Meter, placement: Placement): number {

@@ -109,6 +109,19 @@ export class Neighbours {
     return best;
   }
 
+  /** The first of the lightest nodes that offer this many tasks. There must be one. */
+  firstToHold(offers: Offers, tasks: number): number {
+    const { start, end, weightAt, byName } = this;
+    let best = -1;
+    this.find(offers);
+    for (let run = 0; run < this.count; run++) {
+      for (let place = start[run]; place < end[run] && (best < 0 || weightAt[place] < weightAt[best]); place++) {
+        if (offers.of(byName[place]) >= tasks) best = place;
+      }
+    }
+    return byName[best];
+  }
+
   private byPlace(nodes: NodeSet, places: NodeSet): NodeSet {
     clear(places);
     for (let word = 0; word < nodes.length; word++) {

@@ -19,17 +19,26 @@ export class NodeChoice {
   /** Whether LLN holds: without a partition, and then in each. */
   private readonly spreads: readonly boolean[];
   private readonly runs: Neighbours;
+  private readonly oneNodeFitsFirst: boolean;
 
-  constructor({ nodes, partitions, settings }: Machine) {
+  constructor({ nodes, partitions, settings }: Machine, oneNodeFitsFirst: boolean) {
     const everywhere = /CR_LLN/i.test(settings.selecttypeparameters?.value ?? '');
     this.spreads = [everywhere, ...partitions.map(({ lln }) => everywhere || lln)];
     this.chosen = emptySet(nodes.length);
     this.given = new Int32Array(nodes.length);
     this.runs = new Neighbours(nodes);
+    this.oneNodeFitsFirst = oneNodeFitsFirst;
   }
 
   /** The offers must suffice, and are used up. */
   choose(request: Request, offers: Offers, source: Source): NodeSet {
+    if (this.oneNodeFitsFirst && request.maxNodes === 1) {
+      const node = this.runs.firstToHold(offers, request.tasks);
+      clear(this.chosen);
+      include(this.chosen, node);
+      this.given[node] = request.tasks;
+      return this.chosen;
+    }
     const leastLoaded = this.spreads[request.partition + 1];
     while (!(leastLoaded ? this.fillLeastLoaded(request, offers, source.vacancy) : this.fillRuns(request, offers))) {
       this.dropSmallest(request, offers);

@@ -12,7 +12,7 @@ import { Applications } from './applications.ts';
 import { Controller } from './controller.ts';
 import { membersOf, setOf } from './node-set.ts';
 import type { SlurmParameters } from './parameters.ts';
-import { LEAVING, REQUEUE_DELAY } from './preemption.ts';
+import { LEAVING } from './preemption.ts';
 import { reasonFor } from './reasons.ts';
 import type { Executor, Setting } from './state.ts';
 import type { Application, Bid, Reserved, Run } from './ticket.ts';
@@ -125,7 +125,8 @@ export class SlurmPass implements Pass, Executor {
     const job = this.applicationOf(entry);
     this.entries.set(entry.index, entry);
     if (entry === this.victim) {
-      this.controller.state.submit({ ...job, begin: now + LEAVING + REQUEUE_DELAY }, now, now + LEAVING);
+      const { state } = this.controller;
+      state.submit({ ...job, begin: now + LEAVING + state.params.requeue_delay + 1 }, now, now + LEAVING);
       return;
     }
     this.controller.state.submit(job, now);

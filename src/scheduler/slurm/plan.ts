@@ -10,8 +10,10 @@ export class Plan {
   private readonly closed: NodeSet[];
   private readonly spare: NodeSet[] = [];
   private readonly usable: NodeSet;
+  private readonly looksFurther: boolean;
 
-  constructor(nodes: number) {
+  constructor(nodes: number, looksFurther: boolean) {
+    this.looksFurther = looksFurther;
     this.closed = [emptySet(nodes)];
     this.usable = emptySet(nodes);
   }
@@ -32,6 +34,7 @@ export class Plan {
   /**
    * Narrows `open` likewise, and returns the first time at which one of the nodes that it loses opens again. Like Slurm,
    * it looks no further than the end of the first span after the limit. With `horizon`, `from` is the clock.
+   * Where it `looksFurther`, and no node opens by then, it returns the end of the span after that.
    * Once that time is known to be before `soonest`, `open` is of no use, and is left half done.
    */
   narrowAndLookAhead(open: NodeSet, from: number, limit: number, soonest: number, horizon?: Horizon): number {
@@ -45,10 +48,11 @@ export class Plan {
       if (starts[span] > from + limit) break;
       subtract(open, closed[span]);
     }
-    if (horizon === undefined) return opens;
+    const next = this.looksFurther && opens === Infinity ? (starts[span + 2] ?? Infinity) : opens;
+    if (horizon === undefined) return next;
     while (opens < Infinity && span < starts.length && !overlaps(open, closed[span])) span++;
     if (span < starts.length) horizon.note(starts[span] - limit);
-    return opens;
+    return next;
   }
 
   clashes(nodes: NodeSet, start: number, end: number): boolean {

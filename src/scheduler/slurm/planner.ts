@@ -23,7 +23,7 @@ export class Planner {
     this.state = state;
     this.executor = executor;
     this.horizon = horizon;
-    this.plan = new Plan(state.machine.nodes.length);
+    this.plan = new Plan(state.machine.nodes.length, state.rules.looksFurther);
     this.open = emptySet(state.machine.nodes.length);
   }
 
@@ -36,7 +36,7 @@ export class Planner {
   /** Starts the job, or with `mayPlan` plans it. It takes no account of the `absent` jobs. */
   attempt(bid: Bid, now: number, mayPlan: boolean, absent: readonly Run[]): Outcome {
     const { state, open, plan, horizon } = this;
-    const { params, forecast, offers, choice } = state;
+    const { params, rules, forecast, offers, choice } = state;
     const { request, ticket } = bid;
     const { shape } = bid.demand;
     const { limit } = ticket.job;
@@ -65,7 +65,11 @@ export class Planner {
         }
         const giveUp = Math.min(later, now + window);
         if (offers.suffice(shape)) start = from;
-        else if (plans) start = forecast.advance(shape, open, gone, giveUp);
+        else if (plans) {
+          start = forecast.advance(shape, open, gone, giveUp, from > now ? from : -Infinity, later);
+          if (forecast.startsOnOwnNodes && offers.suffice(shape))
+            start = forecast.lastEndOn(choice.choose(request, offers, forecast));
+        }
         if (start <= giveUp) start = Math.max(from, forecast.expectedEnd(start, now, horizon));
       }
 
@@ -77,7 +81,8 @@ export class Planner {
       }
       if (start <= later) {
         const chosen = choice.choose(request, offers, forecast);
-        const clashes = start > from && plan.clashes(chosen, this.rounded(start), this.rounded(start + limit));
+        const end = rules.shortPlansClash ? this.endOf(start, limit) : this.rounded(start + limit);
+        const clashes = start > from && plan.clashes(chosen, this.rounded(start), end);
         if (!clashes) return this.keep(bid, start);
       }
       from = next;
@@ -99,7 +104,7 @@ export class Planner {
 
   /** Plans the job on the nodes of the last choice. */
   private keep(bid: Bid, start: number): Outcome {
-    const { params, choice, limits, forecast } = this.state;
+    const { choice, limits, forecast } = this.state;
     if (bid.standing.binding.length > 0 && limits.exceeded(bid, choice.placement(bid.request, forecast))) {
       return 'neither';
     }
@@ -107,10 +112,16 @@ export class Planner {
       this.isFull = true;
       return 'neither';
     }
-    const first = this.rounded(start);
-    const end = Math.max(this.rounded(start + bid.ticket.job.limit), first + params.bf_resolution);
-    this.plan.close(choice.chosen, first, end);
+    this.plan.close(choice.chosen, this.rounded(start), this.endOf(start, bid.ticket.job.limit));
     return 'planned';
+  }
+
+  /** The end of a plan, which lasts for one bf_resolution at least. */
+  private endOf(start: number, limit: number): number {
+    const { params, rules } = this.state;
+    const down = this.rounded(start + limit);
+    const end = rules.endsRoundUp && down < start + limit ? down + params.bf_resolution : down;
+    return Math.max(end, this.rounded(start) + params.bf_resolution);
   }
 
   /** Down to a multiple of bf_resolution since 1970. */

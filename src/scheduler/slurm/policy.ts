@@ -5,8 +5,10 @@ import type { PassMaker } from '../pass/choice.ts';
 import { withParts } from '../policy/built-in-parts.ts';
 import { definePolicy } from '../policy/define.ts';
 import { asSubmitted } from './as-submitted.ts';
+import { mismatches } from './mismatches.ts';
 import { checkParameters, IN_MINUTES, SLURM_PARAMETERS, type SlurmParameters, statedParameters } from './parameters.ts';
 import { SlurmPass } from './pass.ts';
+import { VERSION_OPTION } from './version.ts';
 
 function clusterOf({ cluster, processors = 1152 }: Trace): Cluster {
   if (cluster !== undefined) return cluster;
@@ -39,11 +41,14 @@ export const slurm = withParts(
       trial: 'that was its trial',
     },
     inMinutes: IN_MINUTES,
+    checks: { version: VERSION_OPTION },
     site: {
-      defaultsFor: (trace) => statedParameters(clusterOf(trace).machine),
+      defaultsFor: (trace, given) => statedParameters(clusterOf(trace).machine, given.version as string | undefined),
       view: (trace, params) => {
         const view = asSubmitted(trace, clusterOf(trace));
-        const warnings = checkParameters(params as SlurmParameters, clusterOf(trace).machine);
+        const { machine } = clusterOf(trace);
+        const stated = params as SlurmParameters;
+        const warnings = [...checkParameters(stated, machine), ...mismatches(view, machine, stated)];
         return warnings.length === 0 ? view : { ...view, warnings: [...view.warnings, ...warnings] };
       },
     },

@@ -12,8 +12,6 @@ import type { Bid, Run } from './ticket.ts';
 
 /** The seconds that a victim takes to leave its nodes. */
 export const LEAVING = 3;
-/** The seconds from then until it is eligible again: Slurm lets its credential expire first. */
-export const REQUEUE_DELAY = 121;
 
 const NO_RUNS: readonly Run[] = [];
 

@@ -12,7 +12,8 @@ export class Quotas {
 
   constructor(params: SlurmParameters) {
     this.params = params;
-    this.inForce = QUOTAS.filter((quota) => params[quota] > 0);
+    const isOutranked = (quota: Quota): boolean => quota === 'bf_max_job_user' && params.bf_max_job_assoc > 0;
+    this.inForce = QUOTAS.filter((quota) => params[quota] > 0 && !isOutranked(quota));
   }
 
   clear(): void {

@@ -16,6 +16,7 @@ import { Preemption } from './preemption.ts';
 import { Priorities } from './priority.ts';
 import { Queue } from './queue.ts';
 import { type Application, type Bid, type Reserved, type Run, Ticket } from './ticket.ts';
+import { type Rules, rulesOf } from './version.ts';
 
 /** A site, with its times on the log's clock. */
 export interface Setting {
@@ -42,6 +43,7 @@ export interface Executor {
 export class SlurmState {
   readonly machine: Machine;
   readonly params: SlurmParameters;
+  readonly rules: Rules;
   readonly epoch: number;
   /** The most CPUs on one node. */
   readonly largestNode: number;
@@ -65,19 +67,20 @@ export class SlurmState {
   constructor({ machine, params, accounts, reservations, drains, awaited, epoch, origin }: Setting) {
     this.machine = machine;
     this.params = params;
+    this.rules = rulesOf(params.version);
     this.epoch = epoch;
     this.largestNode = machine.nodes.reduce((most, { cpus }) => Math.max(most, cpus), 0);
     this.spansAllowed = Math.max(params.bf_node_space_size || params.bf_max_job_test, 2);
     this.priorities = new Priorities(machine, params, accounts, origin);
-    this.limits = new Limits(machine, accounts, this.priorities.flags.includes('MAX_TRES'));
+    this.limits = new Limits(machine, accounts, this.priorities.flags);
     this.queue = new Queue(this.priorities, machine.partitions.length);
     this.admission = new Admission(this.queue, awaited);
     this.closures = new Closures(machine.nodes.length, reservations, drains);
     this.occupancy = new Occupancy(machine);
     this.preemption = new Preemption(machine, params);
     this.offers = new Offers(machine.nodes.length, this.largestNode);
-    this.choice = new NodeChoice(machine);
-    this.forecast = new Forecast(machine, this.occupancy, this.offers, params.bf_window_linear, epoch);
+    this.choice = new NodeChoice(machine, this.rules.oneNodeFitsFirst);
+    this.forecast = new Forecast(machine, this.occupancy, this.offers, params.bf_window_linear, epoch, this.rules);
     this.bidding = new Bidding(machine, params, accounts, this.priorities, this.limits);
   }
 

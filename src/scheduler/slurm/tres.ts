@@ -37,11 +37,12 @@ export function inRow(resource: string, row: readonly number[], { gpus }: Node):
   return gpus.reduce((sum, { type }, at) => sum + (counts(type) ? row[GPUS + at] : 0), 0);
 }
 
-/** "CPU=1.0,Mem=0.25G", in which memory is weighted by the MB unless a unit follows. */
+/** "CPU=1.0,Mem=0.25G", in which memory is weighted by the MB unless a unit follows. Only a priority's may be negative. */
 export function weightsIn(text: string, setting: string): Tres {
   const weights = slurmList(text.toLowerCase()).map((item) => {
-    const [, name, number, unit] = /^([^=]+)=(\d*\.?\d+)([kmgtp]?)$/.exec(item) ?? [];
-    if (name === undefined) {
+    const [, name, number, unit] =
+      /^([^=]+)=([+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d\d?)?)(?:([kmgtp])i?b?)?$/.exec(item) ?? [];
+    if (name === undefined || (Number(number) < 0 && setting !== 'PriorityWeightTRES')) {
       throw new SchedsimError(`${setting} must be weights such as cpu=1,gres/gpu=2, not ${quoted(text)}`);
     }
     const power = unit ? 'kmgtp'.indexOf(unit) + (name === 'mem' ? -1 : 1) : 0;
@@ -50,9 +51,23 @@ export function weightsIn(text: string, setting: string): Tres {
   return Object.fromEntries(weights);
 }
 
-/** What a job is charged for each second: its CPUs, or its partition's weighted sum, or with MAX_TRES the largest term. */
-export function billed(weights: Tres | undefined, largest: boolean, amountOf: (resource: string) => number): number {
+/**
+ * What a job is charged for each second: its CPUs, or its partition's weighted sum. Of the PriorityFlags, MAX_TRES takes
+ * the largest term, and MAX_TRES_GRES adds the terms of the GPUs to the largest of the rest.
+ */
+export function billed(
+  weights: Tres | undefined,
+  flags: readonly string[],
+  amountOf: (resource: string) => number,
+): number {
   if (weights === undefined) return amountOf('cpu');
-  const terms = Object.entries(weights).map(([resource, weight]) => weight * amountOf(resource));
-  return largest ? Math.max(0, ...terms) : terms.reduce((sum, term) => sum + term, 0);
+  const addsGres = flags.includes('MAX_TRES_GRES');
+  const addsAll = !addsGres && !flags.includes('MAX_TRES');
+  let [largest, sum] = [0, 0];
+  for (const [resource, weight] of Object.entries(weights)) {
+    const term = weight * amountOf(resource);
+    if (addsAll || (addsGres && resource.startsWith('gres/'))) sum += term;
+    else largest = Math.max(largest, term);
+  }
+  return largest + sum;
 }

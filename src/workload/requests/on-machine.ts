@@ -59,6 +59,7 @@ export function fitTrace(given: Trace, machine: Machine): Trace {
       ...machine.warnings,
       ...reader.warnings,
       ...memoryWarning(machine, reader.requests.all),
+      ...gpuWarning(trace, machine, reader.requests.all),
     ],
     cluster: Object.freeze({
       machine,
@@ -83,6 +84,17 @@ function memoryWarning({ name, settings }: Machine, requests: readonly Request[]
   return [
     `Some jobs are taken to need all of a node's memory. If the site does not allot memory, add SelectTypeParameters=CR_Core to ${name}.`,
   ];
+}
+
+/** Slurm records GPUs only where it is told to. A SubmitLine may still show some of them. */
+function gpuWarning({ records, format }: Trace, { name, nodes }: Machine, requests: readonly Request[]): string[] {
+  const isRecorded = [records.gpus, records.allocatedGpus].some((column) => column?.some((gpus) => gpus > 0));
+  if (isRecorded || !nodes.some(({ gpus, state }) => gpus.length > 0 && state === 'up')) return [];
+  const said = requests.some(({ gpusPerNode, gpusPerTask }) => gpusPerNode + gpusPerTask > 0)
+    ? 'The log shows GPUs only in SubmitLine, so jobs that asked for them in #SBATCH lines get none.'
+    : `${name} has GPUs, but no job in the log asks for one.`;
+  const cause = ' Slurm records them in ReqTRES and AllocTRES, and only if AccountingStorageTRES has gres/gpu.';
+  return [/sacct|slurm|jobcomp/.test(format) ? said + cause : said];
 }
 
 /** A job that ran past DefaultTime must have had more, and sacct's "Partition_Limit" means MaxTime. */
@@ -196,7 +208,7 @@ class RequestReader {
     const chosen = known === undefined || (isQueue && known.length === 0) ? this.requests.defaultPartitions : known;
     if (chosen.length === 0) return 'unknownPartition';
     const name = records.qos && labelAt(records.qos, at);
-    const waived = qos.find((one) => one.name === name)?.flags ?? [];
+    const waived = qos.find((one) => one.name === name?.toLowerCase())?.flags ?? [];
     const inTime = [...new Set(chosen)].filter(
       (index) =>
         waived.includes('partitiontimelimit') || !(records.estimate[at] > (partitions[index]?.maxTime ?? Infinity)),
