@@ -3,7 +3,7 @@ import type { Jobs } from '../scheduler/jobs/jobs.ts';
 import { Applications } from '../scheduler/slurm/applications.ts';
 import { membersOf } from '../scheduler/slurm/node-set.ts';
 import { SlurmPass } from '../scheduler/slurm/pass.ts';
-import type { Trace } from '../workload/trace.ts';
+import type { Workload } from '../workload/workload.ts';
 
 interface Closure {
   readonly label: string;
@@ -12,19 +12,19 @@ interface Closure {
   readonly nodes: readonly number[];
 }
 
-const known = new WeakMap<Trace, Closure[]>();
+const known = new WeakMap<Workload, Closure[]>();
 
 /** The site's drains and reservations. No other policy heeds them. */
 export function closuresOf({ follower, roster: { workload } }: Jobs): readonly Closure[] {
   if (!(follower instanceof SlurmPass)) return [];
-  let closures = known.get(workload.trace);
+  let closures = known.get(workload);
   if (closures === undefined) {
     const { drains, reservations } = new Applications(workload).closuresOf(follower.controller.state.machine);
     closures = [
       ...drains.map((drain) => ({ ...drain, label: 'drained' })),
       ...reservations.map((span) => ({ ...span, label: `reserved: ${span.name}` })),
     ].map(({ label, start, end, nodes }) => ({ label, start, end, nodes: membersOf(nodes) }));
-    known.set(workload.trace, closures);
+    known.set(workload, closures);
   }
   return closures;
 }

@@ -1,22 +1,52 @@
 // What a run and its scenario need besides, on a machine of nodes.
 import { SchedsimError, within } from '../base/errors.ts';
-import { listed, quoted } from '../base/text.ts';
+import { listed, printable, quoted } from '../base/text.ts';
 import { expandHosts } from '../cluster/hostlist.ts';
 import type { Machine } from '../cluster/machine.ts';
 import type { Request } from '../cluster/request.ts';
+import { builtInPolicy } from '../scheduler/policies/built-in.ts';
 import { partsOf } from '../scheduler/policy/built-in-parts.ts';
-import type { Policy } from '../scheduler/policy/contract.ts';
+import type { Policy, PolicyDefinition } from '../scheduler/policy/contract.ts';
 import type { Loss } from '../scheduler/resources/resources.ts';
 import { REASONS } from '../workload/reasons.ts';
 import type { Ask } from '../workload/requests/ask.ts';
 import { Requests } from '../workload/requests/requests.ts';
+import type { Cluster } from '../workload/trace.ts';
+import { requestOf, type Workload } from '../workload/workload.ts';
 
 /** A warning of what the site's files or the settings say, and the policy does not follow. */
-export function unusedBy(policy: Policy, machine: Machine, placement: string | undefined): string[] {
+export function unusedBy(policy: Policy, workload: Workload, placement: string | undefined): string[] {
   if (partsOf(policy).pass !== undefined)
     return placement === undefined
       ? []
       : [`${policy.name} chooses nodes in its own way, so --placement has no effect.`];
+  const { machine } = workload.trace.cluster as Cluster;
+  return [...oneQueueWarning(policy as PolicyDefinition, workload, machine), ...unfollowedWarning(policy, machine)];
+}
+
+/** Where every job holds a slot, none is in the way of a job on other nodes. */
+function oneQueueWarning(policy: PolicyDefinition, workload: Workload, { partitions }: Machine): string[] {
+  if (policy.depth === Infinity) return [];
+  const used = new Set<number>();
+  for (let job = 0; job < workload.count; job++) used.add(requestOf(workload, job)?.partition ?? -1);
+  const sets = partitions.flatMap(({ name, nodes }, at) => (used.has(at) ? { name, nodes: new Set(nodes) } : []));
+  for (const [at, one] of sets.entries()) {
+    const members = [...one.nodes];
+    const other = sets.slice(at + 1).find(({ nodes }) => !members.some((node) => nodes.has(node)));
+    if (other === undefined) continue;
+    const mayPart = builtInPolicy(policy.name) !== policy && (policy.classOf ?? policy.schedule) !== undefined;
+    const effect =
+      policy.mayBackfill === false
+        ? 'A job that waits for one holds up the jobs of the other, so waits can be several times too long.'
+        : 'While a job of one holds a slot, the first job of the other may get none.';
+    return [
+      `The partitions ${printable(one.name)} and ${printable(other.name)} share no node, but ${policy.name} keeps their jobs in one queue${mayPart ? ', unless its hooks tell them apart' : ''}. ${effect} Replay each with --partitions, or use --policy slurm.`,
+    ];
+  }
+  return [];
+}
+
+function unfollowedWarning(policy: Policy, machine: Machine): string[] {
   const { settings, partitions, qos, associations, reservations, events } = machine;
   const unused = Object.entries({
     priorities:

@@ -88,7 +88,7 @@ export class Run implements Simulation {
     const prepared = prepare(partsOf(policy.policy).site?.view(placed, policy.params) ?? placed, settings);
     const { cluster } = prepared.trace;
     if (settings.placement && !cluster) throw new SchedsimError('--placement needs --machine: a pool has no nodes');
-    const unused = cluster ? nodeCode().unusedBy(policy.policy, cluster.machine, settings.placement) : [];
+    const unused = cluster ? nodeCode().unusedBy(policy.policy, prepared, settings.placement) : [];
     const dependencies = settings.feedback ? inferDependencies(prepared) : undefined;
     const workload = asWorkload({
       ...prepared,
@@ -220,9 +220,9 @@ export class Run implements Simulation {
     if (change.kind === 'policy') {
       const { policy } = change.policy;
       const { workload, settings } = this.setup;
-      const machine = workload.trace.cluster?.machine;
       this.adopt(policy);
-      if (machine) this.unfollowed = this.unfollowed.concat(nodeCode().unusedBy(policy, machine, settings.placement));
+      if (workload.trace.cluster)
+        this.unfollowed = this.unfollowed.concat(nodeCode().unusedBy(policy, workload, settings.placement));
     }
     this.scenario.push(record);
     this.reaches.push(reachOf(change));

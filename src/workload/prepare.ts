@@ -8,7 +8,7 @@ import { poolingWarning } from './pooling.ts';
 import { type Tally, tallyUp } from './reasons.ts';
 import { named, selectJobs } from './select.ts';
 import type { Records, Trace } from './trace.ts';
-import { asWorkload, type Workload } from './workload.ts';
+import { asWorkload, paced, type Workload } from './workload.ts';
 
 export function prepareWorkload(trace: Trace, settings: WorkloadSettings): Workload {
   const selection = selectJobs(trace, settings);
@@ -71,13 +71,13 @@ function jobColumns(
   record: Int32Array,
   { estimates, load }: WorkloadSettings,
   altered: Tally,
-): Pick<Workload, 'submit' | 'run' | 'estimate' | 'procs'> {
+): Pick<Workload, 'submit' | 'pace' | 'run' | 'estimate' | 'procs'> {
   const count = record.length;
   const submit = new Float64Array(count);
   const run = new Float64Array(count);
   const estimate = new Float64Array(count);
   const procs = new Int32Array(count);
-  const first = records.submit[record[0]];
+  const pace = { first: records.submit[record[0]], load };
   const exact = estimates === 'exact';
   let zeroRuns = 0;
   let unestimated = 0;
@@ -86,7 +86,7 @@ function jobColumns(
     const at = record[job];
     const needed = records.run[at] || 1;
     const requested = exact ? needed : records.estimate[at];
-    submit[job] = load === 1 ? records.submit[at] : first + Math.floor((records.submit[at] - first) / load);
+    submit[job] = paced(records.submit[at], pace);
     estimate[job] = requested > 0 ? requested : needed;
     run[job] = runsPastLimits ? needed : Math.min(needed, estimate[job]);
     procs[job] = records.procs[at];
@@ -97,7 +97,7 @@ function jobColumns(
   tallyUp(altered, 'zeroRun', zeroRuns);
   tallyUp(altered, 'noEstimate', unestimated);
   tallyUp(altered, 'killedAtEstimate', killed);
-  return { submit, run, estimate, procs };
+  return { submit, pace, run, estimate, procs };
 }
 
 function drawPriorities(count: number, settings: WorkloadSettings): Uint8Array | undefined {

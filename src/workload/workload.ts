@@ -3,6 +3,16 @@ import type { Request } from '../cluster/request.ts';
 import type { Tally } from './reasons.ts';
 import { labelAt, type Trace } from './trace.ts';
 
+export interface Pace {
+  readonly first: number;
+  readonly load: number;
+}
+
+/** Where a time of the log falls in a replay. Every date that comes with the log must move as its submits do. */
+export function paced(time: number, { first, load }: Pace): number {
+  return load === 1 ? time : first + Math.floor((time - first) / load);
+}
+
 /** The jobs of one replay, as columns in replay order. A job's index is its place in them. */
 export interface Workload {
   readonly trace: Trace;
@@ -11,6 +21,8 @@ export interface Workload {
   /** Each job's place in the trace's records. Jobs that a scenario added have none. */
   readonly record: Int32Array;
   readonly submit: Float64Array;
+  /** How `--load` has moved the submits: nearer to the `first`, by a factor. */
+  readonly pace: Pace;
   /** Positive, and no more than the estimate unless the trace's jobs run past their limits. */
   readonly run: Float64Array;
   readonly estimate: Float64Array;
@@ -34,7 +46,7 @@ export interface Workload {
  * which would slow down every loop over the jobs, and have it compiled again for each run of a sweep.
  */
 export function asWorkload(fields: Workload): Workload {
-  const { trace, count, processors, record, submit, run, estimate, procs } = fields;
+  const { trace, count, processors, record, submit, pace, run, estimate, procs } = fields;
   const { lowPriority, requestedStart, added, warmUp, skipped, altered, warnings } = fields;
   return {
     trace,
@@ -42,6 +54,7 @@ export function asWorkload(fields: Workload): Workload {
     processors,
     record,
     submit,
+    pace,
     run,
     estimate,
     procs,

@@ -220,3 +220,13 @@ test('a run that switches to another policy and back stays possible', () =>
     const { schedule } = start({ scenario: [...scenario, ...switches] }).finish();
     expect(audit(schedule, scenario.length > 0)).toEqual([]);
   }));
+
+test('a switch that changes a parameter to no effect changes no start', () =>
+  holds(60, (start, time, { scenario, params: given }) => {
+    const switches = [time / 3, time].map((at) => ({
+      at: Math.floor(at),
+      policy: 'slurm',
+      params: { ...given, bf_max_job_part: 1000 + Math.floor(at) },
+    }));
+    expect(outcome(start({ scenario: [...scenario, ...switches] }))[0]).toEqual(outcome(start())[0]);
+  }));

@@ -12,7 +12,8 @@ interface Throttled {
 
 export class Admission {
   readonly dependencies: Dependencies;
-  private readonly queue: Queue;
+  /** New parameters bring a new one. */
+  queue: Queue;
   private readonly beginning = new Heap<Ticket>();
   private readonly arrays = new Map<string, Throttled>();
 

@@ -2,8 +2,8 @@
 import type { Machine, NodeSpan } from '../../cluster/machine.ts';
 import type { Request } from '../../cluster/request.ts';
 import { isTimeZone, parseDate, TimeZone } from '../../workload/dates.ts';
-import { type Labels, labelAt, type Trace } from '../../workload/trace.ts';
-import { idOf, userOf, type Workload } from '../../workload/workload.ts';
+import { type Labels, labelAt } from '../../workload/trace.ts';
+import { idOf, paced, userOf, type Workload } from '../../workload/workload.ts';
 import type { Entry } from '../entry.ts';
 import { setOf } from './node-set.ts';
 import type { Setting } from './state.ts';
@@ -80,13 +80,13 @@ export class Applications {
     return this.label(account ?? group, job);
   }
 
-  /** The site's reservations and drains, on the log's clock. */
+  /** The site's reservations and drains, on the replay's clock. */
   closuresOf({ nodes, reservations, events }: Machine): Pick<Setting, 'reservations' | 'drains'> {
     const { trace, submit, count } = this.workload;
     if (trace.startTime === undefined) return { reservations: [], drains: [] };
     const placed = (span: NodeSpan) => ({
-      start: this.timeOf(span.start, undefined, trace),
-      end: span.end === undefined ? submit[count - 1] + WEEK : this.timeOf(span.end, undefined, trace),
+      start: this.timeOf(span.start),
+      end: span.end === undefined ? submit[count - 1] + WEEK : this.timeOf(span.end),
       nodes: setOf(nodes.length, span.nodes),
     });
     const matters = ({ start, end }: { start: number; end: number }): boolean => end > Math.max(start, submit[0]);
@@ -98,8 +98,9 @@ export class Applications {
     };
   }
 
-  private timeOf(clock: number, offset: number | undefined, { startTime = 0 }: Trace): number {
-    return this.zone.place({ clock, offset }) - startTime;
+  private timeOf(clock: number, offset?: number): number {
+    const { trace, pace } = this.workload;
+    return paced(this.zone.place({ clock, offset }) - (trace.startTime ?? 0), pace);
   }
 
   private label(labels: Labels | undefined, job: number): string | undefined {
@@ -118,17 +119,25 @@ export class Applications {
     return typeof id === 'string' ? /^(\d+)_\d+$/.exec(id)?.[1] : undefined;
   }
 
-  /** From a job's submit to its begin time. Where a dependency or a throttle is simulated, Eligible would give that away. */
+  /**
+   * From a job's submit to its begin time. Where a dependency or a throttle is simulated, Eligible would give that away.
+   * Under `--load` a date moves with the submits, while a length, as in now+1hour or a requeue's pause, stays.
+   */
   private delayOf(job: number, isSimulated: boolean): number {
-    const { trace, record, count } = this.workload;
+    const { trace, record, count, pace } = this.workload;
     if (job >= count) return 0;
     const { submit, eligible, submitted } = trace.records;
     const at = record[job];
-    if (!isSimulated) return Math.max(0, (eligible?.[at] ?? 0) - submit[at]);
     const { begin } = this.termsOf(job);
+    const until = (time: number): number => Math.max(0, time - paced(submit[at], pace));
+    if (!isSimulated) {
+      const logged = Math.max(0, (eligible?.[at] ?? 0) - submit[at]);
+      const isLength = logged === 0 || this.retries.has(job) || (typeof begin === 'number' && logged <= begin);
+      return isLength ? logged : until(paced(eligible?.[at] ?? 0, pace));
+    }
     if (typeof begin === 'number') return Math.max(0, (submitted?.[at] ?? submit[at]) + begin - submit[at]);
     const date = begin === undefined ? undefined : parseDate(begin);
-    return date === undefined ? 0 : Math.max(0, this.timeOf(date.clock, date.offset, trace) - submit[at]);
+    return date === undefined ? 0 : until(this.timeOf(date.clock, date.offset));
   }
 
   /** `jobs` may grow later. `made` has the last condition on each such list, which serves again if it can. */

@@ -19,14 +19,15 @@ export class Controller {
   private readonly backfillTimer: Timer | undefined;
   private isRunning = false;
 
-  constructor(setting: Setting, executor: Executor) {
+  /** `before` is the controller that this one replaces, with other parameters. */
+  constructor(setting: Setting, executor: Executor, before?: Controller) {
     const { params, origin } = setting;
     this.backfills = params.SchedulerType === 'sched/backfill' && params.bf_interval >= 0;
-    this.state = new SlurmState(setting);
+    this.state = new SlurmState(setting, before?.state);
     this.main = new MainPass(this.state, executor);
     this.backfill = new Backfill(this.state, executor);
     this.mainTimer = params.sched_interval < 0 ? undefined : new Timer(origin, params.sched_interval);
-    this.requests = this.mainTimer && new Requests(this.mainTimer, params);
+    this.requests = this.mainTimer && new Requests(this.mainTimer, params, before?.requests);
     this.backfillTimer = this.backfills ? new Timer(origin, params.bf_interval) : undefined;
   }
 

@@ -42,17 +42,12 @@ export class FairTree {
     use.rate = Math.abs(use.rate + change) < 1e-6 ? 0 : use.rate + change;
   }
 
-  /** Adds a run that was over by `now`, before this policy began. It comes before any `charge`. */
-  recall(association: number, rate: number, start: number, end: number, now: number, period: number): void {
-    this.uses[association] ??= { seconds: 0, since: now, rate: 0, atPeriod: 0 };
-    const use = this.uses[association];
-    const by = (time: number): number => {
-      const since = Math.min(end, time);
-      const seconds = since > start ? this.usedBy({ seconds: 0, since: start, rate }, since) : 0;
-      return this.usedBy({ seconds, since, rate: 0 }, time);
-    };
-    use.seconds += by(now);
-    use.atPeriod += by(period);
+  /** Goes on from another tree's usage, which has decayed at that tree's rate until now. */
+  inherit(before: FairTree, now: number, period: number): void {
+    for (const [association, use] of before.uses.entries()) {
+      if (use !== undefined) before.charge(association, 0, now, period);
+      this.uses[association] = use;
+    }
   }
 
   /** From 1 for the first of N user associations down to 1/N, in the period that began at `period`. */
@@ -61,7 +56,7 @@ export class FairTree {
     return this.factors[association];
   }
 
-  private usedBy({ seconds, since, rate }: Omit<Use, 'atPeriod'>, time: number): number {
+  private usedBy({ seconds, since, rate }: Use, time: number): number {
     const { decay } = this;
     if (decay === 0) return seconds + rate * (time - since);
     const kept = Math.exp(-decay * (time - since));

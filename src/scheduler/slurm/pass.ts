@@ -1,6 +1,7 @@
 // The `slurm` policy's place in the engine: it follows what happens to the jobs, and carries out what the passes decide.
 import { SchedsimError } from '../../base/errors.ts';
-import { nodesOf, type Placement } from '../../cluster/placement.ts';
+import { CPUS, nodesOf, type Placement } from '../../cluster/placement.ts';
+import { everyRun, type Placements } from '../../cluster/placements.ts';
 import { requestOf, userOf } from '../../workload/workload.ts';
 import { Entry, inArrivalOrder } from '../entry.ts';
 import type { Jobs } from '../jobs/jobs.ts';
@@ -14,12 +15,13 @@ import { membersOf, setOf } from './node-set.ts';
 import type { SlurmParameters } from './parameters.ts';
 import { LEAVING } from './preemption.ts';
 import { reasonFor } from './reasons.ts';
-import type { Executor, Setting } from './state.ts';
+import type { Executor, PastRun, Setting } from './state.ts';
 import type { Application, Bid, Reserved, Run } from './ticket.ts';
 import { POLL } from './timers.ts';
 
 export class SlurmPass implements Pass, Executor {
-  readonly controller: Controller;
+  controller: Controller;
+  private readonly site: Omit<Setting, 'params'>;
   private readonly jobs: Jobs;
   private readonly nodes: Nodes;
   private readonly applications: Applications;
@@ -40,10 +42,8 @@ export class SlurmPass implements Pass, Executor {
     const { awaited } = this.applications;
     const times = { epoch: workload.trace.startTime ?? 0, origin: workload.submit[0] };
     const closures = this.applications.closuresOf(machine);
-    this.controller = new Controller(
-      { machine, params, accounts, awaited: Object.freeze(awaited), ...closures, ...times },
-      this,
-    );
+    this.site = { machine, accounts, awaited: Object.freeze(awaited), ...closures, ...times };
+    this.controller = new Controller({ ...this.site, params }, this);
     this.nodes.closeToReservations(
       [...closures.reservations, ...closures.drains].map(({ nodes, start, end }) => ({
         nodes: membersOf(nodes),
@@ -51,13 +51,18 @@ export class SlurmPass implements Pass, Executor {
         until: end,
       })),
     );
-    const shares = this.controller.state.priorities.fairTree !== undefined;
-    // Ranks are out of all the users, those who have not come yet included.
-    for (let job = 0; shares && job < workload.count; job++) {
-      const partition = machine.partitions[requestOf(workload, job)?.partition ?? -1];
-      accounts.find(userOf(workload, job), this.applications.accountOf(job), partition?.name);
-    }
-    if (jobs.now >= times.origin) this.takeOver(shares);
+    this.countUsage();
+    if (jobs.now >= times.origin) this.takeOver();
+  }
+
+  /** Goes on under other parameters, as after `scontrol reconfigure`. */
+  reconfigure(params: SlurmParameters): this {
+    const before = this.controller;
+    this.controller = new Controller({ ...this.site, params }, this, before);
+    if (before.state.priorities.fairTree === undefined) this.countUsage();
+    this.controller.state.resume(before.state, this.jobs.now);
+    this.controller.changed();
+    return this;
   }
 
   get nextTime(): number {
@@ -163,17 +168,41 @@ export class SlurmPass implements Pass, Executor {
     this.outages = outages.length;
   }
 
-  /** After a switch of policy: recalls what has run, and takes in the jobs that run and wait. */
-  private takeOver(shares: boolean): void {
+  /** Where fair share begins to count, takes in all the users and what they have run so far. */
+  private countUsage(): void {
+    const { workload } = this.jobs.roster;
+    const { machine, accounts } = this.site;
+    const { state } = this.controller;
+    if (state.priorities.fairTree === undefined) return;
+    // Ranks are out of all the users, those who have not come yet included.
+    for (let job = 0; job < workload.count; job++) {
+      const partition = machine.partitions[requestOf(workload, job)?.partition ?? -1];
+      accounts.find(userOf(workload, job), this.applications.accountOf(job), partition?.name);
+    }
+    state.recall(this.pastRuns());
+  }
+
+  /** Every run so far, up to now, those that were cut short included. */
+  private pastRuns(): PastRun[] {
+    const { roster, ledger, settings, now } = this.jobs;
+    if (now < this.site.origin) return [];
+    const { placements } = this.nodes.withPlacements(ledger.toSchedule(roster, settings));
+    return [...everyRun(placements as Placements)].map(({ job: index, start, end, partition, parts }) => {
+      const job = this.applicationOf(new Entry(roster.submission(index), start, 0));
+      const request = job.request.others.find((other) => other.partition === partition) ?? job.request;
+      const cpus = parts.reduce((sum, { count, held }) => sum + count * held[CPUS], 0);
+      return { job, placement: { request, parts, cpus }, start, end: Number.isNaN(end) ? now : end };
+    });
+  }
+
+  /** After a switch from another policy: takes in the jobs that run and wait, and what their dependencies need. */
+  private takeOver(): void {
     const { jobs } = this;
     const { roster, ledger, now } = jobs;
     const { state } = this.controller;
-    for (let index = 0; index < roster.count; index++) {
-      const start = ledger.start.get(index);
-      const entry = new Entry(roster.submission(index), start, 0);
-      const end = start + entry.run;
-      if (shares && start < now) state.recall(this.applicationOf(entry), entry.procs, start, Math.min(end, now), now);
-      if (start <= now) state.admission.happened(index, 'start', start);
+    for (const { job, start } of this.pastRuns()) state.admission.happened(job.index, 'start', start);
+    for (const index of this.site.awaited) {
+      const end = ledger.start.get(index) + roster.submission(index).run;
       if (end <= now) state.admission.happened(index, 'end', end);
       if (['cancelled', 'moved'].includes(ledger.fateOf(index))) state.admission.happened(index, 'end', now);
     }

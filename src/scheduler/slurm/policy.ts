@@ -19,11 +19,10 @@ function clusterOf({ cluster, processors = 1152 }: Trace): Cluster {
   );
 }
 
-/** A switch to the very same parameters changes nothing. */
+/** A switch from slurm to slurm changes the parameters, and nothing else. */
 const pass: PassMaker = (jobs: Jobs) => {
   const params = jobs.rule.params as SlurmParameters;
-  const last = jobs.follower;
-  if (last instanceof SlurmPass && JSON.stringify(last.controller.state.params) === JSON.stringify(params)) return last;
+  if (jobs.follower instanceof SlurmPass) return jobs.follower.reconfigure(params);
   return new SlurmPass(jobs, clusterOf(jobs.roster.workload.trace).machine, params);
 };
 

@@ -15,7 +15,7 @@ import type { SlurmParameters } from './parameters.ts';
 import { Preemption } from './preemption.ts';
 import { Priorities } from './priority.ts';
 import { Queue } from './queue.ts';
-import { type Application, type Bid, type Reserved, type Run, Ticket } from './ticket.ts';
+import { type Application, type Bid, type Reserved, type Run, type Standing, Ticket } from './ticket.ts';
 import { type Rules, rulesOf } from './version.ts';
 
 /** A site, with its times on the log's clock. */
@@ -39,6 +39,11 @@ export interface Executor {
   evict(run: Run): void;
 }
 
+export interface PastRun extends Pick<Run, 'placement' | 'start'> {
+  readonly job: Application;
+  readonly end: number;
+}
+
 /** All that the two passes work on. */
 export class SlurmState {
   readonly machine: Machine;
@@ -57,14 +62,18 @@ export class SlurmState {
   readonly occupancy: Occupancy;
   readonly preemption: Preemption;
   /** The jobs that wait or run, by index. */
-  readonly tickets = new Map<number, Ticket>();
+  readonly tickets: Map<number, Ticket>;
   /** Scratch space. */
   readonly offers: Offers;
   readonly choice: NodeChoice;
   readonly forecast: Forecast;
   private readonly bidding: Bidding;
 
-  constructor({ machine, params, accounts, reservations, drains, awaited, epoch, origin }: Setting) {
+  /** What has happened to the jobs and the nodes is taken over from `before`; `resume` then does the rest. */
+  constructor(
+    { machine, params, accounts, reservations, drains, awaited, epoch, origin }: Setting,
+    before?: SlurmState,
+  ) {
     this.machine = machine;
     this.params = params;
     this.rules = rulesOf(params.version);
@@ -74,8 +83,10 @@ export class SlurmState {
     this.priorities = new Priorities(machine, params, accounts, origin);
     this.limits = new Limits(machine, accounts, this.priorities.flags);
     this.queue = new Queue(this.priorities, machine.partitions.length);
-    this.admission = new Admission(this.queue, awaited);
-    this.closures = new Closures(machine.nodes.length, reservations, drains);
+    this.tickets = before?.tickets ?? new Map();
+    this.admission = before?.admission ?? new Admission(this.queue, awaited);
+    this.admission.queue = this.queue;
+    this.closures = before?.closures ?? new Closures(machine.nodes.length, reservations, drains);
     this.occupancy = new Occupancy(machine);
     this.preemption = new Preemption(machine, params);
     this.offers = new Offers(machine.nodes.length, this.largestNode);
@@ -97,19 +108,35 @@ export class SlurmState {
     this.admission.adopt(this.ticketFor(job, now));
   }
 
-  /** Charges for a run, or the part of one, from before this policy began. */
-  recall(job: Application, cpus: number, start: number, end: number, now: number): void {
-    const { fairTree, periods } = this.priorities;
-    const [{ standing }] = this.bidding.bidsOf(new Ticket(job));
-    const rate = cpus * (standing.qos?.usageFactor ?? 1);
-    fairTree?.recall(standing.association, rate, start, end, now, periods.upTo(now));
+  /** Takes the jobs of the state that had other parameters, each at the stage where it is, and their usage so far. */
+  resume(before: SlurmState, now: number): void {
+    const { fairTree, periods } = before.priorities;
+    const { runs } = before.occupancy;
+    for (const run of runs) before.charge(run, -1, now);
+    if (fairTree !== undefined) this.priorities.fairTree?.inherit(fairTree, now, periods.upTo(now));
+    for (const ticket of this.tickets.values()) ticket.bids = this.bidding.bidsOf(ticket);
+    for (const ticket of this.tickets.values()) if (ticket.stage === 'queued') this.queue.add(ticket, now);
+    for (const { index, placement, start, evictable } of runs) this.started(index, placement, start, evictable, now);
+  }
+
+  /** Charges for the runs, or their parts so far, from a time when nothing kept count. It must come before any start. */
+  recall(runs: readonly PastRun[]): void {
+    const changes = runs.flatMap(({ job, placement, start, end }) => {
+      const { standing } = bidFor(this.bidding.bidsOf(new Ticket(job)), placement);
+      return [
+        { standing, placement, sign: 1, time: start },
+        { standing, placement, sign: -1, time: end },
+      ];
+    });
+    changes.sort((one, other) => one.time - other.time);
+    for (const { standing, placement, sign, time } of changes) this.bill(standing, placement, sign, time);
   }
 
   started(index: number, placement: Placement, start: number, evictable: boolean, now: number): void {
     const ticket = this.tickets.get(index) as Ticket;
     if (ticket.stage === 'queued') this.queue.remove(ticket);
     ticket.stage = 'running';
-    const bid = ticket.bids.find(({ request }) => request.id === placement.request.id) ?? ticket.bids[0];
+    const bid = bidFor(ticket.bids, placement);
     const run = this.occupancy.add({ index, placement, start, until: start + ticket.job.limit, bid, evictable });
     this.charge(run, 1, now);
     this.admission.happened(index, 'start', start);
@@ -135,12 +162,20 @@ export class SlurmState {
   }
 
   private charge({ bid: { standing }, placement }: Run, sign: 1 | -1, now: number): void {
-    const { fairTree, periods } = this.priorities;
     this.limits.count(standing, placement, sign);
+    this.bill(standing, placement, sign, now);
+  }
+
+  private bill(standing: Standing, placement: Placement, sign: number, now: number): void {
+    const { fairTree, periods } = this.priorities;
     if (fairTree === undefined) return;
     const rate = this.limits.billing(placement) * (standing.qos?.usageFactor ?? 1);
     fairTree.charge(standing.association, sign * rate, now, periods.upTo(now));
   }
+}
+
+function bidFor(bids: readonly Bid[], { request: { id } }: Placement): Bid {
+  return bids.find(({ request }) => request.id === id) ?? bids[0];
 }
 
 /**

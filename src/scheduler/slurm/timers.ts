@@ -40,12 +40,14 @@ export class Timer {
  */
 export class Requests {
   /** Infinity if none has been asked for. */
-  due = Infinity;
-  private lastRun = -Infinity;
+  due: number;
+  private lastRun: number;
   private readonly timer: Timer;
   private readonly delay: number;
 
-  constructor(timer: Timer, params: SlurmParameters) {
+  constructor(timer: Timer, params: SlurmParameters, before?: Requests) {
+    this.due = before?.due ?? Infinity;
+    this.lastRun = before?.lastRun ?? -Infinity;
     this.timer = timer;
     this.delay = params.batch_sched_delay;
   }

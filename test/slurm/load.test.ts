@@ -1,0 +1,41 @@
+// Under --load, the dates that come with a log move as its submits do.
+import { describe, expect, test } from 'vitest';
+import { dateAt, startsOf, table } from './support.ts';
+
+const CONF = 'NodeName=n1 CPUs=1';
+const FIRST = [0, 10, '-t 1'];
+const reserved = (from, until) => ({
+  'reservations.txt': table('Name|TimeStart|TimeEnd|NodeName', `class|${dateAt(from)}|${dateAt(until)}|n1`),
+});
+
+describe.each([
+  [2, (time) => time / 2],
+  [0.5, (time) => time * 2],
+])('at a load of %d', (load, moved) => {
+  test('a job that was submitted during its reservation still is', async () => {
+    const jobs = [FIRST, [120_600, 10, '-t 1', { Reservation: 'class' }], [121_200, 10, '-t 1']];
+    const starts = await startsOf(CONF, jobs, { load, files: reserved(120_000, 126_000) });
+    expect(starts).toEqual([0, moved(120_600), moved(126_000)]);
+  });
+
+  test('a job that was submitted days before its reservation starts with it', async () => {
+    const jobs = [FIRST, [600, 10, '-t 1', { Reservation: 'class', eligible: 120_000 }]];
+    expect(await startsOf(CONF, jobs, { load, files: reserved(120_000, 126_000) })).toEqual([0, moved(120_000)]);
+  });
+
+  test('a drain holds up the job that it held up', async () => {
+    const files = { 'events.txt': table('NodeName|TimeStart|TimeEnd', `n1|${dateAt(60_000)}|${dateAt(66_000)}`) };
+    const jobs = [FIRST, [59_400, 10, '-t 1'], [60_600, 10, '-t 1']];
+    expect(await startsOf(CONF, jobs, { load, files })).toEqual([0, moved(59_400), moved(66_000)]);
+  });
+
+  test.each([
+    ['Eligible', '', moved(7800)],
+    ['a date', `--begin=${dateAt(7800)}`, moved(7800)],
+    ['a date beside a dependency', `-d afterok:1 --begin=${dateAt(7800)}`, moved(7800)],
+    ['a length', '--begin=now+2hours', moved(600) + 7200],
+    ['a length beside a dependency', '-d afterok:1 --begin=now+2hours', moved(600) + 7200],
+  ])('a begin time given as %s', async (_, flags, start) => {
+    expect(await startsOf(CONF, [FIRST, [600, 10, `-t 1 ${flags}`, { eligible: 7800 }]], { load })).toEqual([0, start]);
+  });
+});
