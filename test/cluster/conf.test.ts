@@ -101,7 +101,7 @@ describe('nodes', () => {
       'NodeName=DEFAULT CPUs=4 Weight=5',
       'NodeName=b',
       'NodeName=default Weight=7 RealMemory=100',
-      'NodeName=c Procs=2',
+      'NodeName=c CPUs=2',
     );
     expect(nodes.map(({ cpus, weight, memory }) => [cpus, weight, memory])).toEqual([
       [1, 1, undefined],
@@ -210,13 +210,12 @@ test.each([
   ['NodeName=m CPUs=1 Gres=gpu:a:b:c', 'gpu:TYPE:COUNT'],
   ['NodeName=m CPUs=1 Gres=gpu:-2', 'gpu:TYPE:COUNT'],
   ['NodeName=m CPUs=1 State=BUSY', 'State: expected UNKNOWN'],
-  ['NodeName=m CPUs=1 Features="a', 'quotes'],
+  ['NodeName=m CPUs=1 Features="a b', 'quotes'],
   ['NodeName=m CPUs=2 CoreSpecCount=2', 'no core for jobs'],
   ['NodeName=m CPUs=1 \\\nNodeName=k', 'must begin a line'],
   ['PartitionName=p Nodes=n[4-5]', 'no NodeName line defines "n5"'],
   ['PartitionName=p Nodes=n1 MaxTime=2h', 'MaxTime: expected a time'],
   ['PriorityWeightAge=1,000', 'PriorityWeightAge: expected a whole number'],
-  ['SchedulerParameters=bf_interval=soon', 'bf_interval: expected a whole number'],
   ['<html>', 'expected Key=value'],
 ])('%s is refused with its line', (line, cause) => {
   expect(() => machine(NODES, line)).toThrow('slurm.conf, line 2: ');

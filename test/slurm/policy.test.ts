@@ -36,11 +36,11 @@ describe('parameters', () => {
       'PriorityWeightAge=100',
       'PriorityFavorSmall=NO',
     ]);
-    expect(statedParameters(siteOf([NODES, ...lines].join(';')))).toEqual({ ...values, bf_interval: -1 });
+    expect(statedParameters(siteOf([NODES, ...lines].join(';')))).toEqual({ ...values, bf_interval: -1, version: '' });
   });
 
   test.each([
-    [`${NODES}; SchedulerParameters=bf_resolution=0`, {}, 'slurm.conf, line 2: bf_resolution must be from 1 to 3600'],
+    [`${NODES}; PriorityCalcPeriod=0`, {}, 'slurm.conf, line 2: PriorityCalcPeriod must be from 1 to'],
     [NODES, { bf_interval: -1, sched_interval: -1 }, 'no job would ever start'],
     [NODES, { bf_interval: 0 }, 'bf_interval must be -1, or at least 1'],
     [NODES, { PriorityWeightTRES: 'cpu' }, 'PriorityWeightTRES must be weights such as'],
@@ -55,7 +55,7 @@ describe('parameters', () => {
     ['', { PriorityFlags: 'NO_FAIR_TREE' }, 'PriorityFlags=NO_FAIR_TREE is not modelled'],
   ])('under "%s", %o gets a warning', async (line, params, warning) => {
     expect((await play(`${NODES}; ${line}`, ONE, { params })).summary.warnings.join()).toContain(warning);
-    expect((await play(`${NODES}; ${line}`, ONE)).summary.warnings).toEqual([]);
+    expect((await play(`NodeName=n1 CPUs=4; SLURM_VERSION=24.11; ${line}`, ONE)).summary.warnings).toEqual([]);
   });
 
   test('are all in the manual', () => {

@@ -83,7 +83,8 @@ function unlisted({ records, count }: Trace, machine: Machine, params: SlurmPara
   const reserved = new Set(reservations.map(({ name }) => name));
   const accountOf = (at: number): string => label(records.account ?? records.group, at) ?? '';
   const isListed = (account: string): boolean => account === '' || accounts.has(account.toLowerCase());
-  const usesAccounts = accounts.size > 0 || weighs(params.PriorityWeightAssoc);
+  const usesAccounts =
+    accounts.size > 0 || enforces || weighs(params.PriorityWeightAssoc + params.PriorityWeightFairshare);
   return [
     lacks('qos.txt', 'QOS', 'Such a QOS has no limits and no priority, and preempts nothing', (at) => {
       const name = label(records.qos, at);
