@@ -7,6 +7,7 @@ import type { Request } from '../cluster/request.ts';
 import { builtInPolicy } from '../scheduler/policies/built-in.ts';
 import { partsOf } from '../scheduler/policy/built-in-parts.ts';
 import type { Policy, PolicyDefinition } from '../scheduler/policy/contract.ts';
+import type { ConfiguredPolicy } from '../scheduler/policy/rule.ts';
 import type { Loss } from '../scheduler/resources/resources.ts';
 import { REASONS } from '../workload/reasons.ts';
 import type { Ask } from '../workload/requests/ask.ts';
@@ -14,12 +15,14 @@ import { Requests } from '../workload/requests/requests.ts';
 import type { Cluster } from '../workload/trace.ts';
 import { requestOf, type Workload } from '../workload/workload.ts';
 
-/** A warning of what the site's files or the settings say, and the policy does not follow. */
-export function unusedBy(policy: Policy, workload: Workload, placement: string | undefined): string[] {
-  if (partsOf(policy).pass !== undefined)
-    return placement === undefined
-      ? []
-      : [`${policy.name} chooses nodes in its own way, so --placement has no effect.`];
+/** Warnings of what the site's files or the settings say, and the policy does not follow or has to assume. */
+export function unusedBy({ policy, params }: ConfiguredPolicy, workload: Workload, placement?: string): string[] {
+  const { site } = partsOf(policy);
+  if (site !== undefined) {
+    const idle =
+      placement === undefined ? [] : `${policy.name} chooses nodes in its own way, so --placement has no effect.`;
+    return site.warnings(workload.trace, params).concat(idle);
+  }
   const { machine } = workload.trace.cluster as Cluster;
   return [...oneQueueWarning(policy as PolicyDefinition, workload, machine), ...unfollowedWarning(policy, machine)];
 }

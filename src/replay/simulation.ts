@@ -85,10 +85,10 @@ export class Run implements Simulation {
     const settings = resolveSettings(values);
     const placed = machine === undefined ? trace : onMachine(trace, machine);
     const { record, ...policy } = configurePolicy(reference, params, placed);
-    const prepared = prepare(partsOf(policy.policy).site?.view(placed, policy.params) ?? placed, settings);
+    const prepared = prepare(partsOf(policy.policy).site?.view(placed) ?? placed, settings);
     const { cluster } = prepared.trace;
     if (settings.placement && !cluster) throw new SchedsimError('--placement needs --machine: a pool has no nodes');
-    const unused = cluster ? nodeCode().unusedBy(policy.policy, prepared, settings.placement) : [];
+    const unused = cluster ? nodeCode().unusedBy(policy, prepared, settings.placement) : [];
     const dependencies = settings.feedback ? inferDependencies(prepared) : undefined;
     const workload = asWorkload({
       ...prepared,
@@ -222,7 +222,7 @@ export class Run implements Simulation {
       const { workload, settings } = this.setup;
       this.adopt(policy);
       if (workload.trace.cluster)
-        this.unfollowed = this.unfollowed.concat(nodeCode().unusedBy(policy, workload, settings.placement));
+        this.unfollowed = this.unfollowed.concat(nodeCode().unusedBy(change.policy, workload, settings.placement));
     }
     this.scenario.push(record);
     this.reaches.push(reachOf(change));

@@ -136,20 +136,24 @@ test.each([
 });
 
 test("a pool's policy says which of the site's rules it does not follow", async () => {
-  const { summary } = await replayed(['1,0,9,9,1,,,,'], {}, ['PriorityType=priority/multifactor', ...NODES]);
+  const { summary } = await replayed(['1,0,9,9,1,,,,'], {}, ['PriorityType=priority/multifactor', 'NodeName=a CPUs=4']);
   expect(summary.warnings).toEqual(['Only the slurm policy follows the priorities in slurm.conf; easy does not.']);
 });
 
 test('a machine without partitions says once that it pools those of the log', async () => {
   const trace = await traceFrom(['job,submit,run,estimate,procs,partition', '1,0,9,9,1,x', '2,0,9,9,1,y']);
-  const warnings = (options) => replay(trace, { machine: machineOf(...NODES), ...options }).summary.warnings;
+  const warnings = (options) => replay(trace, { machine: machineOf('NodeName=a CPUs=4'), ...options }).summary.warnings;
   expect(warnings()).toEqual([expect.stringMatching(/\(x and y\) are pooled.* in slurm.conf, which has none/)]);
   expect(warnings({ partitions: ['x'] })).toEqual([]);
 });
 
 test.each(['slurm', 'easy'])('so does one that a scenario switches to from %s, once', async (policy) => {
   const options = { policy, scenario: [2, 4].map((at) => ({ at, policy: 'easy' })) };
-  const { summary } = await replayed(['1,0,9,9,1,,,,'], options, ['PriorityType=priority/multifactor', ...NODES]);
+  const { summary } = await replayed(['1,0,9,9,1,,,,'], options, [
+    'PriorityType=priority/multifactor',
+    'SLURM_VERSION=24.11',
+    'NodeName=a CPUs=4',
+  ]);
   expect(summary.warnings).toEqual(['Only the slurm policy follows the priorities in slurm.conf; easy does not.']);
 });
 

@@ -148,6 +148,15 @@ describe('the parameter', () => {
     expect(await warningsOf(site(1, 60), '26.11')).toEqual([expect.stringMatching(/26\.11 .* those of 26\.05/)]);
   });
 
+  test('so does it where a scenario switches to slurm', async () => {
+    const switched = async (params) => {
+      const scenario = [{ at: 5, policy: 'slurm', params }];
+      return (await play(site(1, 60), ONE, { policy: 'easy', scenario })).summary.warnings;
+    };
+    expect(await switched({})).toEqual([expect.stringContaining("does not state Slurm's version")]);
+    expect(await switched({ version: 24.11 })).toEqual([]);
+  });
+
   test('before 23.11 the default plugins were others', async () => {
     const conf = 'PriorityWeightJobSize=1000; NodeName=n1 CPUs=4';
     const jobs = [

@@ -43,12 +43,10 @@ export const slurm = withParts(
     checks: { version: VERSION_OPTION },
     site: {
       defaultsFor: (trace, given) => statedParameters(clusterOf(trace).machine, given.version as string | undefined),
-      view: (trace, params) => {
-        const view = asSubmitted(trace, clusterOf(trace));
-        const { machine } = clusterOf(trace);
-        const stated = params as SlurmParameters;
-        const warnings = [...checkParameters(stated, machine), ...mismatches(view, machine, stated)];
-        return warnings.length === 0 ? view : { ...view, warnings: [...view.warnings, ...warnings] };
+      view: (trace) => asSubmitted(trace, clusterOf(trace)),
+      warnings: (trace, params) => {
+        const [{ machine }, stated] = [clusterOf(trace), params as SlurmParameters];
+        return [...checkParameters(stated, machine), ...mismatches(trace, machine, stated)];
       },
     },
   },
