@@ -1,5 +1,5 @@
 // Which of the files at a path describe the machine.
-import { existsSync, readdirSync, statSync } from 'node:fs';
+import { accessSync, constants, existsSync, readdirSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { causeOf, SchedsimError } from '../base/errors.ts';
 import { listed, printable, quoted } from '../base/text.ts';
@@ -50,10 +50,20 @@ function soleConf(folder: string, others: readonly Other[]): string {
   throw new SchedsimError(printable(`${folder}: ${cause}`));
 }
 
-/** A file that the machine can do without must not stop it from being read. */
-function unlessDamaged<Item>(path: string, findings: Findings, read: () => Item[]): Item[] {
+/** /etc/slurm also holds files that only Slurm's own user may read. */
+function mayRead(path: string): boolean {
   try {
-    return read();
+    accessSync(path, constants.R_OK);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** A file that the machine can do without must not stop it from being read. */
+function unlessDamaged(path: string, reader: SiteReader, findings: Findings): Statement[] {
+  try {
+    return reader.read(path, []);
   } catch (error) {
     if (!(error instanceof SchedsimError)) throw error;
     findings.note(`${printable(basename(path))} is not read: ${error.message}.`);
@@ -62,9 +72,11 @@ function unlessDamaged<Item>(path: string, findings: Findings, read: () => Item[
 }
 
 function noteMisnamed({ path, text }: Other, findings: Findings): void {
-  const header = /^[^#\n]*\|.*$/m.exec(text)?.[0].replace(/\s/g, '') ?? '';
-  const has = (column: string): boolean => new RegExp(`(^|\\|)(${column})(\\||$)`, 'i').test(header);
-  if (has('JobID(Raw)?')) return;
+  // A header may follow a title, and a spreadsheet may have changed its separators.
+  const headers = text.split('\n', 4).filter((line) => /^[\w\s|,;"]+$/.test(line));
+  const words = headers.join(' ').split(/\W+/);
+  const has = (column: string): boolean => words.some((word) => new RegExp(`^(${column})$`, 'i').test(word));
+  if (has('Job\\w*|Submit\\w*')) return;
   const [meant] =
     LOOKS.find(([, , columns]) => columns?.every(has)) ?? LOOKS.find(([, name]) => name.test(basename(path))) ?? [];
   if (meant) findings.note(`${printable(basename(path))} is not read. If it should be, put what it holds in ${meant}.`);
@@ -82,17 +94,16 @@ function readFolder(folder: string, reader: SiteReader, findings: Findings): Par
     paths.find((path) => basename(path) === name) ?? paths.find((path) => basename(path).toLowerCase() === name);
   const [main, gres, topology] = ['slurm.conf', 'gres.conf', TOPOLOGY].map(find);
   const conf: Statement[] = main ? reader.read(main, []) : [];
+  if (main && conf.length === 0) findings.note(`${printable(main)} is empty.`);
   const known = [...reader.files, ...COMPANIONS.map(find)];
   const others = paths
     .filter((path) => !known.includes(path) && !/\.md$/i.test(path) && isFile(path))
-    .flatMap((path) => unlessDamaged(path, findings, () => [{ path, text: textOf(headOf(path, 1)) }]));
+    .map((path) => ({ path, text: mayRead(path) ? textOf(headOf(path, 1)) : '' }));
   const shown = others.filter(({ text }) => isScontrolOutput(text)).map(({ path }) => path);
   if (!main && !others.some(({ text }) => isScontrolOutput(text) && !isVersionOutput(text)))
     reader.read(soleConf(folder, others), conf);
   const hasNodes = conf.some(({ pairs }) => /^nodename$/i.test(pairs[0].name));
-  const beside = shown.flatMap((path) =>
-    hasNodes ? unlessDamaged(path, findings, () => reader.read(path, [])) : reader.read(path, []),
-  );
+  const beside = shown.flatMap((path) => (hasNodes ? unlessDamaged(path, reader, findings) : reader.read(path, [])));
   const tables = TABLES.flatMap((name) => {
     const path = find(name);
     return path ? [[name, reader.source(path)] as const] : [];

@@ -161,6 +161,8 @@ describe('other files in the folder', () => {
     ['event.txt', '', 'events.txt'],
     ['events.txt.gz', 'x', 'events.txt'],
     ['down.psv', 'NodeName|TimeStart|TimeEnd|State', 'events.txt'],
+    ['down.csv', 'Exported in March\n"NodeName","TimeStart"', 'events.txt'],
+    ['faults', '   NodeName  TimeStart\n----------- ----------', 'events.txt'],
     ['resv.txt', '', 'reservations.txt'],
     ['events-2.txt', 'Name|TimeStart|TimeEnd|NodeName', 'reservations.txt'],
     ['associations.txt', '', 'assoc.txt'],
@@ -180,10 +182,18 @@ describe('other files in the folder', () => {
       'slurm.conf': `${NODES}; Include qos-weights.conf`,
       'qos-weights.conf': 'PriorityWeightQOS=1',
       'jobs-by-qos.txt': 'JobID|Account|User|MaxRSS|Start|NodeList',
+      'log.csv': 'name,priority,submit',
+      'export.sh': 'sacctmgr -P show event format=NodeName,Start',
       'events.md': '',
       'cgroup.conf': 'ConstrainCores=yes',
     };
     expect(read(files).warnings).toEqual([]);
+  });
+
+  test('an empty slurm.conf is named', () => {
+    expect(read({ 'slurm.conf': '', 'nodes.txt': shown('a1') }).warnings).toEqual([
+      expect.stringMatching(/slurm\.conf is empty/),
+    ]);
   });
 
   test('the tables beside a single file are named', () => {
