@@ -96,15 +96,19 @@ class GymEnv(_Base):
         self.observation_space: Any = box(low=0.0, high=1.0, shape=(self._length,))
         self.action_space: Any = discrete(size)
         self._choices: list[Job] = []
+        self._seeded = options.get("seed") is not None
         self.environment = Environment(log, **options)
 
     def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> tuple[Any, dict[str, Any]]:
-        """`options` may have "from", "until" and "jobs"."""
+        """`options` may have "from", "until" and "jobs". As in Gymnasium, a first seed that is not given is random."""
         if _gymnasium:
             _gymnasium.Env.reset(self, seed=seed)
+        if seed is None and not self._seeded:
+            seed = random.SystemRandom().getrandbits(63)
         window = {"from_" if name == "from" else name: value for name, value in (options or {}).items()}
         self._choices = []
         self.view = self.environment.reset(seed, **{"jobs": self._jobs, **window})
+        self._seeded = True
         return self._observe(), {"action_mask": self._mask("int8"), "window": self.environment.window}
 
     def step(self, action: int) -> tuple[Any, float, bool, bool, dict[str, Any]]:

@@ -43,15 +43,19 @@ function textsOf(piece: Piece): string[] {
   );
 }
 
+/** How many names a list has, without making them. */
+export function countHosts(list: string): number {
+  return itemsOf(list).reduce((sum, item) => sum + item.reduce((size, piece) => size * sizeOf(piece), 1), 0);
+}
+
 /** The names in a list such as "rack[1-2]n[01-16,20],login", in its order. They are counted before any is made. */
 export function expandHosts(list: string, most = MOST_NODES): string[] {
-  const items = itemsOf(list);
-  const count = items.reduce((sum, item) => sum + item.reduce((size, piece) => size * sizeOf(piece), 1), 0);
+  const count = countHosts(list);
   if (count > most) {
     const many = count < 1e15 ? grouped(count) : 'too many';
     throw new SchedsimError(`${quoted(list)} names ${many} hosts; a machine may have ${grouped(MOST_NODES)} in all`);
   }
-  return items.flatMap((item) =>
+  return itemsOf(list).flatMap((item) =>
     item.reduce(
       (names: string[], piece) => {
         const texts = textsOf(piece);

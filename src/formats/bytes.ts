@@ -39,11 +39,41 @@ export async function peek(chunks: Chunks, length: number): Promise<[head: Buffe
     size += next.value.length;
   }
   const head = seen.length === 1 ? seen[0] : Buffer.concat(seen);
-  async function* again(): Chunks {
-    yield head;
-    yield* { [Symbol.asyncIterator]: () => iterator };
+  return [head, new Resumed(head, iterator)];
+}
+
+/** `first` and then the rest of `input`, without the zeros that pad what came before; undefined if that is all. */
+export async function afterZeros(first: Buffer, input: AsyncIterator<Buffer>): Promise<Chunks | undefined> {
+  for (let next: IteratorResult<Buffer> = { value: first }; !next.done; next = await input.next()) {
+    const chunk = next.value;
+    const at = chunk.findIndex((byte) => byte !== 0);
+    if (at >= 0) return new Resumed(chunk.subarray(at), input);
   }
-  return [head, again()];
+  return undefined;
+}
+
+/** However often bytes are put back, each later chunk passes through only one of these. */
+class Resumed implements AsyncIterableIterator<Buffer> {
+  private readonly held: Buffer[];
+  private readonly input: AsyncIterator<Buffer>;
+
+  constructor(first: Buffer, input: AsyncIterator<Buffer>) {
+    this.held = input instanceof Resumed ? [first, ...input.held] : [first];
+    this.input = input instanceof Resumed ? input.input : input;
+  }
+
+  async next(): Promise<IteratorResult<Buffer>> {
+    const value = this.held.shift();
+    return value ? { value } : this.input.next();
+  }
+
+  async return(): Promise<IteratorResult<Buffer>> {
+    return (await this.input.return?.()) ?? { done: true, value: undefined };
+  }
+
+  [Symbol.asyncIterator](): this {
+    return this;
+  }
 }
 
 export function tooLarge(label: string): SchedsimError {

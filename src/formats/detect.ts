@@ -13,8 +13,9 @@ const FORMATS: Record<FormatName, () => Promise<Format>> = {
   swf: async () => swf,
   gwf: async () => (await import('./swf/gwf.ts')).gwf,
   owf: async () => (await import('./swf/owf.ts')).owf,
-  gridengine: async () => (await import('./gridengine.ts')).gridengine,
+  gridengine: async () => (await import('./gridengine/read.ts')).gridengine,
   'sacct-json': async () => (await import('./slurm/json.ts')).sacctJson,
+  'json-records': async () => (await import('./csv/records.ts')).jsonRecords,
   batsim: async () => (await import('./batsim/workload.ts')).batsimWorkload,
   pbs: async () => (await import('./pbs/read.ts')).pbs,
   jobcomp: async () => (await import('./slurm/jobcomp.ts')).jobcomp,
@@ -23,6 +24,14 @@ const FORMATS: Record<FormatName, () => Promise<Format>> = {
   sacct: async () => (await import('./sacct/read.ts')).sacct,
   csv: async () => (await import('./csv/read.ts')).csv,
 };
+
+/** Reports that are easily taken for a log, and what to give instead. */
+const REPORTS: readonly (readonly [RegExp, string])[] = [
+  [/^Job Id: \S/, "what qstat -f prints. Give the files in PBS's server_priv/accounting"],
+  [/^Job <\d[^>]{0,30}>, /, "what bacct, bhist or bjobs prints. Give LSF's lsb.acct"],
+  [/^JobId=\d+ (Array)?Job(Name|Id)=/, 'what scontrol prints. Export the jobs with sacct'],
+  [/^[A-Z ]{0,80}WALLCLOCK +UTIME/, "qacct's summary. Give Grid Engine's accounting file, or what qacct -j prints"],
+];
 
 const SAMPLE_BYTES = 2 ** 16;
 const SAMPLE_LINES = 400;
@@ -74,13 +83,15 @@ export async function detect(chunks: Chunks, log: Log): Promise<Detected> {
     if (answer === 'surely') return { name, format, text, sample };
     if (answer === 'perhaps') fallback ??= { name, format, text, sample };
   }
+  const report = REPORTS.find(([sign]) => sample.slice(0, 20).some((line) => sign.test(line)));
+  if (report) throw log.refusal(`it is ${report[1]}`);
   if (fallback) return fallback;
   if (sample.length === 1 && head.length >= SAMPLE_BYTES) {
     throw log.refusal('the line is too long for any job log, whose lines have a limit of 1 MB', 1);
   }
   const refusal = log.refusal(
     'it does not look like SWF or its kin, the accounting of Slurm, PBS, LSF or Grid Engine, a Batsim file, or CSV with ' +
-      'the columns job, submit, run and procs. Name its columns with --columns, or its format with --format',
+      'the columns submit, run and procs. Name its columns with --columns, or its format with --format',
   );
   const mayHoldJobs = sample.some((line) => line.split(/\d+/, 5).length > 4);
   throw mayHoldJobs ? refusal : new NoLog(refusal, false);

@@ -28,7 +28,7 @@ export function join(readings: readonly Reading[], whole: Log): void {
   whole.timezone = logs[0]?.timezone;
   whole.localClock = logs.every((log) => log.localClock);
   whole.unit = logs[0]?.unit;
-  whole.wholeMachine = logs[0]?.wholeMachine ?? false;
+  whole.wholeMachine = logs.some((log) => log.wholeMachine);
   if (logs[0]?.startTime !== undefined)
     whole.startTime = logs.reduce((first, log) => Math.min(first, log.startTime ?? 0), Infinity);
   for (const line of logs[0]?.header ?? [])
@@ -54,6 +54,7 @@ function checkAlike(parts: readonly Reading[], whole: Log): void {
     ({ log }) => (log.processors === undefined ? undefined : `has ${grouped(log.processors)} processors`),
     ({ log }) => log.cluster && `is of the cluster ${quoted(log.cluster)}`,
     ({ log }) => `counts ${log.unit ?? 'cores'}`,
+    ({ log }) => (log.numbered ? 'has no ids' : 'has ids'),
     ({ log }) => (log.startTime === undefined ? 'has no dates' : 'has dates'),
   ];
   for (const trait of traits) {
@@ -90,6 +91,10 @@ function dropCopies(whole: Log, logs: readonly Log[], partOf: Int32Array, { acco
     const span = spans[partOf[at]];
     [span.first, span.last] = [Math.min(span.first, columns.submit[at]), Math.max(span.last, columns.submit[at])];
   }
+  if (logs[0].numbered) {
+    renumber(whole, logs, spans);
+    return;
+  }
   const copy = new Uint8Array(columns.count);
   const visit = (earlier: number, later: number): void => {
     const [one, other] = [partOf[earlier], partOf[later]];
@@ -106,4 +111,17 @@ function dropCopies(whole: Log, logs: readonly Log[], partOf: Int32Array, { acco
   const before = columns.count;
   if (copy.includes(1)) columns.keepOnly((at) => copy[at] === 0);
   tallyUp(whole.skipped, 'inAnotherFile', before - columns.count);
+}
+
+/** Without ids, nothing tells whether a job is in two files, so they must follow one another. */
+function renumber(whole: Log, logs: readonly Log[], spans: readonly { first: number; last: number }[]): void {
+  const parts = spans.map((span, part) => ({ ...span, label: logs[part].label }));
+  parts.sort((one, other) => one.first - other.first || one.last - other.last);
+  const at = parts.findIndex(({ first }, part) => part > 0 && first < parts[part - 1].last);
+  if (at > 0) {
+    throw whole.refusal(
+      `${parts[at - 1].label} and ${parts[at].label} cover the same time, and no ids show which jobs are in both. Add a column named job`,
+    );
+  }
+  for (let row = 0; row < whole.columns.count; row++) whole.columns.id[row] = row + 1;
 }

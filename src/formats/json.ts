@@ -16,6 +16,8 @@ export interface JsonShape {
   readonly dropped?: string;
   /** Whether another object may follow the first, as where files were joined. */
   readonly repeats?: boolean;
+  /** Whether the first of the lists may stand by itself, with no object around it. */
+  readonly bare?: boolean;
 }
 
 export function isObject(value: unknown): value is Json {
@@ -40,6 +42,8 @@ export type TakeMember = (list: string | undefined, text: string, line: number) 
 
 /** The open brackets around the members of a part: the file's, the list's and its own. */
 const PART_DEPTH = 3;
+/** Awaited in place of the object around a bare list. */
+const NO_BRACKET = 0;
 const KEY_BYTES = 32;
 const [SPACE, QUOTE, COMMA, BACKSLASH, OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = Buffer.from(' ",\\[]{}');
 
@@ -86,6 +90,11 @@ class Cutter {
         continue;
       }
       if (byte <= SPACE) continue;
+      if (awaited.length === 0 && byte === OPEN_LIST && this.shape.bare) {
+        awaited.push(NO_BRACKET, CLOSE_LIST);
+        [this.list, this.closed, from] = [this.shape.lists[0], false, this.beginAfter(at)];
+        continue;
+      }
       const depth = awaited.length;
       if (depth === 0 && ((this.closed && !this.shape.repeats) || byte !== OPEN_OBJECT)) throw this.unexpected(byte);
       this.closed = false;
@@ -106,7 +115,8 @@ class Cutter {
         if (!betweenMembers) continue;
         from = this.endMember(chunk, from, at);
         this.list = undefined;
-        this.closed = depth === 1;
+        if (awaited[0] === NO_BRACKET) awaited.pop();
+        this.closed = awaited.length === 0;
       } else if (byte === COMMA && betweenMembers) {
         from = this.endMember(chunk, from, at);
       } else {
@@ -160,6 +170,8 @@ class Cutter {
 
   private unexpected(byte: number): Error {
     const found = quoted(String.fromCharCode(byte));
-    return this.log.refusal(`${found} is out of place: ${this.shape.name} is one JSON object`, this.log.line);
+    const { name, bare } = this.shape;
+    const rule = bare ? `${name} is a list of records` : `${name} is one JSON object`;
+    return this.log.refusal(`${found} is out of place: ${rule}`, this.log.line);
   }
 }

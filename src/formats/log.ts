@@ -8,6 +8,7 @@ import { Columns } from './columns.ts';
 import type { Stated } from './details.ts';
 import { DAMAGE_ALLOWANCE } from './limits.ts';
 import type { ReadSettings } from './options.ts';
+import { dropPlaceholders } from './placeholders.ts';
 import { toMicroseconds } from './seconds.ts';
 
 /** One kind of log. A `sample` is a file's first lines. */
@@ -69,6 +70,8 @@ export class Log {
   timezone: string | undefined;
   localClock = false;
   wholeMachine = false;
+  /** Whether its ids are only the numbers of its rows. */
+  numbered = false;
   unit: Trace['unit'];
   readonly settings: ReadSettings;
   readonly columns = new Columns((cause) => this.refusal(cause));
@@ -127,6 +130,7 @@ export class Log {
 
   /** For a log whose times are seconds since 1970: makes the second of the first submit its second 0. */
   countFromFirstSubmit(): void {
+    dropPlaceholders(this.columns, this.skipped, true);
     const { count, submit, requestedStart, details } = this.columns;
     let first = Infinity;
     for (let at = 0; at < count; at++) {

@@ -89,7 +89,9 @@ function addJob(fields: readonly string[], log: Log): Reason | undefined {
   const time = (name: string, at: number): number => epochTime(`${name} (field ${at + 1})`, fields[at]);
   const hostsAt = HEAD.askedHosts + 1 + whole('numAskedHosts', HEAD.askedHosts);
   const middle = hostsAt + 1 + whole('numExHosts', hostsAt);
-  const [id, task] = [whole('jobId', HEAD.id), whole('idx', middle + MIDDLE.task)];
+  // The rest of an array, cancelled while it was pending, has one record with no index.
+  const task = fields[middle + MIDDLE.task] === '-1' ? 0 : whole('idx', middle + MIDDLE.task);
+  const id = whole('jobId', HEAD.id);
   const [submit, start, end] = [
     time('submitTime', HEAD.submit),
     time('startTime', HEAD.start),

@@ -13,7 +13,21 @@ export function optionalChoice<const Word extends string>(
 /** The options that turn a file into a trace. */
 export const readOptions = {
   format: optionalChoice(
-    ['swf', 'sacct', 'sacct-json', 'jobcomp', 'pbs', 'lsf', 'gridengine', 'gwf', 'owf', 'batsim', 'batsim-jobs', 'csv'],
+    [
+      'swf',
+      'sacct',
+      'sacct-json',
+      'jobcomp',
+      'pbs',
+      'lsf',
+      'gridengine',
+      'gwf',
+      'owf',
+      'batsim',
+      'batsim-jobs',
+      'csv',
+      'json-records',
+    ],
     "The log's format, if its content misleads",
   ),
   skipBadLines: toggle('Count damaged lines and go on, instead of stopping at the first'),

@@ -10,6 +10,7 @@ import { detect, NoLog } from './detect.ts';
 import type { Reading } from './join.ts';
 import { Log } from './log.ts';
 import { type ReadOptions, type ReadSettings, readOptions } from './options.ts';
+import { dropPlaceholders } from './placeholders.ts';
 import { filesOf, isFolder, labelOf, nameOf, type TraceSource } from './source.ts';
 import { textOf, warnOfGarbledNames } from './text.ts';
 import { type Part, partsOf } from './unpack.ts';
@@ -128,6 +129,7 @@ async function readPart({ label, bytes }: Part, settings: ReadSettings): Promise
   }
   const { name, format, text, sample } = await detect(await textOf(hashed(), log), log);
   await format.read(text, log, sample);
+  if (!format.accounting) dropPlaceholders(log.columns, log.skipped, false, log.startTime);
   return { name, format, log, sha256: hash.digest('hex') };
 }
 

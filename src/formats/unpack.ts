@@ -1,10 +1,9 @@
 // A file's bytes, out of whatever compression and archives are around them.
 import { createReadStream, statSync } from 'node:fs';
-import { Readable } from 'node:stream';
-import { createGunzip } from 'node:zlib';
 import { causeOf, codeOf, SchedsimError } from '../base/errors.ts';
 import { CHUNK_BYTES, type Chunks, CutOff, type Member, peek, tooLarge, type Unpacked, Unsupported } from './bytes.ts';
 import { EXPANSION_ALLOWANCE, MAX_BYTES, MAX_EXPANSION, MAX_WRAPPINGS } from './limits.ts';
+import { gunzipping } from './packed/gzip.ts';
 import { isHidden, labelOf } from './source.ts';
 
 /** One file's content. It must be read, as far as it ever will be, before the next is asked for. */
@@ -128,16 +127,6 @@ class Unpacker {
   }
 }
 
-/** Unzips on libuv's pool, a few chunks ahead of the reader. */
-function gunzipping(stored: Chunks): Unpacked {
-  const options = { chunkSize: CHUNK_BYTES, readableHighWaterMark: 4 * CHUNK_BYTES };
-  const gunzip = createGunzip(options);
-  Readable.from(stored, { highWaterMark: 1 })
-    .on('error', (error) => gunzip.destroy(error))
-    .pipe(gunzip);
-  return { chunks: gunzip, consumed: () => gunzip.bytesWritten, close: () => gunzip.destroy() };
-}
-
 /** The same items, with a decoder's errors put in the user's terms. */
 async function* explained<Item>(items: AsyncIterable<Item>, label: string, kind: Wrapping): AsyncGenerator<Item> {
   try {
@@ -146,6 +135,12 @@ async function* explained<Item>(items: AsyncIterable<Item>, label: string, kind:
     if (error instanceof SchedsimError) throw error;
     if (error instanceof Unsupported)
       throw new SchedsimError(`${label}: the ${kind} file needs ${error.message}. Unpack it first`);
+    if (/out of memory.*wasm|could not allocate memory/i.test(String(error))) {
+      throw new SchedsimError(
+        `${label}: the ${kind} decoder needs about 10 GB of address space, which is over this process's limit (ulimit -v). ` +
+          'Set NODE_OPTIONS=--disable-wasm-trap-handler, or unpack the file first',
+      );
+    }
     const cut = error instanceof CutOff || codeOf(error) === 'Z_BUF_ERROR';
     const fault = cut ? 'is cut off before its end' : `is damaged (${causeOf(error)})`;
     throw new SchedsimError(`${label}: the ${kind} file ${fault}. Copy or download it again`);

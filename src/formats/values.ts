@@ -2,6 +2,7 @@
 import { parseNumber } from '../base/text.ts';
 import { MAX_SECONDS, MAX_WIDTH, MIN_SECONDS } from './limits.ts';
 import { badValue } from './log.ts';
+import { tickOf } from './seconds.ts';
 
 export type DecimalMark = 'point' | 'comma';
 
@@ -29,13 +30,16 @@ export function numberWith(mark: DecimalMark, text: string): number | undefined 
 
 /** Whether text is one of the usual ways to leave a value out. */
 export function isBlank(text: string): boolean {
-  return text.length <= 9 && /^(|-|n\/?a|nan|null|none|unknown|\(null\))$/i.test(text);
+  return text.length <= 9 && (text === 'NaT' || /^(|-|n\/?a|<na>|nan|null|none|unknown|\(null\)|\\N)$/i.test(text));
 }
 
 /** A time, with `value` undefined if `written` could not be read. Negative times stand for unknown. */
 export function checkedTime(field: string, written: unknown, value: number | undefined): number {
   if (value === undefined) throw badValue(field, written, 'a number of seconds');
-  if (!(Math.abs(value) <= MAX_SECONDS)) throw badValue(field, written, 'at most 1e12 seconds');
+  if (!(Math.abs(value) <= MAX_SECONDS)) {
+    const tick = tickOf(value);
+    throw badValue(field, written, `at most 1e12 seconds${tick ? ` (it looks like ${tick.name} since 1970)` : ''}`);
+  }
   // Adding 0 turns -0 into 0.
   return value + 0;
 }
@@ -86,13 +90,9 @@ export function wholeNumberIn(text: string | undefined): number | undefined {
   return text !== undefined && /^\d{1,17}$/.test(text) ? Number(text) : undefined;
 }
 
-/** Seconds since 1970, perhaps with a fraction. */
+/** Seconds since 1970, perhaps with a fraction. Both 0 and -1 stand for none, and give 0. */
 export function epochTime(field: string, written: string | undefined): number {
+  if (written === '-1') return 0;
   const seconds = /^\d+(\.\d*)?$/.test(written ?? '') ? Number(written) : undefined;
   return checkedTime(field, written, required(field, written, seconds, 'seconds since 1970'));
-}
-
-/** From 1990 to 2096. No log is as long as that, so such a submit is a date. */
-export function isEpochTime(seconds: number): boolean {
-  return seconds > 6.3e8 && seconds < 4e9;
 }

@@ -1,6 +1,6 @@
 // One set of jobs in every form that a reader takes, written without any of the product's writers.
 // A job is { id, submit, wait, run, procs, estimate, user }: whole seconds, with an estimate of whole minutes or -1.
-import { gridEngineJob, gridEngineLine, jobcompLine, lsfLine, slurmJob } from './records.js';
+import { gridEngineJob, gridEngineLine, jobcompLine, lsfLine, qacctRecord, slurmJob } from './records.js';
 
 /** 2024-03-20T00:00:00Z. The day settles which way round a date is written. */
 export const EPOCH = 1_710_892_800;
@@ -177,7 +177,38 @@ export const FORMS = {
         },
       ),
   },
+  'pandas csv': {
+    format: 'csv',
+    write: (jobs) =>
+      table('job_id,user,priority,nodes,num_cores,submit_time,start_time,run_time,time_limit\n', jobs, (job) => {
+        const length = (seconds) => `${Math.floor(seconds / 86_400)} days ${clock(seconds % 86_400)}`;
+        const { id, user, procs, submit, wait, run, estimate } = job;
+        const limit = estimate > 0 ? length(estimate) : 'NaT';
+        return `${[id, user, 900 + id, `[3 ${id + 3}]`, procs, iso(submit), iso(submit + wait), length(run), limit]}\n`;
+      }),
+  },
+  qacct: accounting('gridengine', '', qacctRecord),
+  'json list': {
+    format: 'json-records',
+    *write(jobs) {
+      let before = '[';
+      for (const job of jobs) {
+        yield `${before}${JSON.stringify(flatRecord(job))}`;
+        before = ',\n';
+      }
+      yield ']\n';
+    },
+  },
+  'json lines': {
+    format: 'json-records',
+    write: (jobs) => table('', jobs, (job) => `${JSON.stringify(flatRecord(job))}\n`),
+  },
 };
+
+function flatRecord({ id, user, procs, submit, wait, run, estimate }) {
+  const times = { submit_time: iso(submit), start_time: iso(submit + wait), end_time: iso(submit + wait + run) };
+  return { job_id: id, user, cores: procs, ...times, ...(estimate > 0 && { estimate }) };
+}
 
 export function textIn(form, jobs) {
   return [...FORMS[form].write(jobs)].join('');

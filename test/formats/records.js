@@ -64,3 +64,14 @@ export function gridEngineLine(job, ticks = 1, more = {}) {
     ...['0.000000', one.pe_taskid ?? 'NONE', '0.000000', 0, 0],
   ].join(':');
 }
+
+/** With the dates of Open Cluster Scheduler. */
+export function qacctRecord({ id, submit, start, end, procs, estimate, user }, more = {}) {
+  const date = (seconds) => `${isoOf(seconds).replace('T', ' ')}.000000`;
+  const values = {
+    ...{ qname: 'all.q', hostname: 'n1', group: 'staff', owner: user, jobnumber: id, taskid: 'undefined' },
+    ...{ qsub_time: date(submit), start_time: date(start), end_time: date(end), granted_pe: 'mpi', slots: procs },
+    ...{ failed: 0, exit_status: 0, category: estimate > 0 ? `-l h_rt=${estimate}` : '-U all', ...more },
+  };
+  return ['='.repeat(62), ...Object.entries(values).map(([key, value]) => `${key.padEnd(12)} ${value}`)].join('\n');
+}

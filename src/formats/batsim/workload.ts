@@ -90,7 +90,7 @@ class WorkloadReader {
     const { log } = this;
     const { columns } = log;
     if (columns.count === 0 && !log.skipped.damaged) {
-      throw log.refusal('the JSON has no jobs. A Batsim workload lists them under "jobs"');
+      throw log.refusal('the JSON has no jobs. A Batsim workload lists them under "jobs". Save any other table as CSV');
     }
     const profiles = resolveSequences(this.profiles, this.profileCodes.names);
     columns.keepOnly((at) => {

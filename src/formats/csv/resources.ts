@@ -1,13 +1,26 @@
 // The cores, nodes, memory and GPUs in a CSV file's rows, and which of them is a job's width.
-import { quoted } from '../../base/text.ts';
-import type { Stated } from '../details.ts';
+import { counted, quoted } from '../../base/text.ts';
+import { SparseColumn, type Stated } from '../details.ts';
+import { LabelCodes } from '../labels.ts';
 import { badValue, type Log } from '../log.ts';
 import type { Notation } from '../table/notation.ts';
-import type { Places } from '../table/sheet.ts';
 import { checkedWidth, isBlank, parseMegabytes } from '../values.ts';
-import { columnKey, type Field, unitOf } from './columns.ts';
+import type { Field, Layout } from './columns.ts';
+import { isNodeList, type NodeList, nodeListIn } from './nodes.ts';
 
 type Cells = readonly string[];
+
+/** What a row asks for. `nodes`, and so what is for each node, cannot be read until the whole column has been seen. */
+interface Asked {
+  readonly procs: number;
+  readonly stated?: Stated;
+  readonly nodes?: string;
+  readonly nodeCount?: number;
+  readonly memory?: number;
+  readonly gpus?: number;
+  /** The fields that had a part of a core or of a GPU. */
+  readonly rounded: readonly Field[];
+}
 
 const FIELDS = [
   'askedProcs',
@@ -20,55 +33,130 @@ const FIELDS = [
   'features',
   'exclusive',
 ] as const;
+const HELD = ['nodeCount', 'memory', 'gpus'] as const;
 
 export class SheetResources {
+  private readonly rounded = new Map<Field, number>();
+  private readonly nodeTexts: LabelCodes;
+  private readonly nodeCodes = new SparseColumn(new Int32Array(0));
+  private readonly held = HELD.map(() => new SparseColumn(new Float64Array(0)));
   private readonly log: Log;
-  private readonly names: readonly string[];
-  private readonly places: Places<Field>;
+  private readonly layout: Layout;
   private readonly notation: Notation;
-  private readonly memoryUnit: number;
   private readonly any: boolean;
+  /** Whether `nodes` is known to list nodes by their numbers, so that a lone number is one node. */
+  private numbersNodes: boolean;
 
-  constructor(log: Log, names: readonly string[], places: Places<Field>, notation: Notation) {
+  constructor(log: Log, layout: Layout, notation: Notation) {
     this.log = log;
-    this.names = names;
-    this.places = places;
+    this.layout = layout;
     this.notation = notation;
-    this.any = FIELDS.some((field) => places[field] >= 0);
-    this.memoryUnit = unitOf(names[places.memory] ?? '');
+    this.any = FIELDS.some((field) => layout.places[field] >= 0);
+    this.nodeTexts = new LabelCodes((cause) => log.refusal(cause));
+    this.numbersNodes = layout.keys[layout.places.nodes] === 'nodelist';
   }
 
-  statedIn(cells: Cells): Stated | undefined {
-    if (!this.any) return undefined;
-    const text = (field: Field): string => (isBlank(cells[this.places[field]] ?? '') ? '' : cells[this.places[field]]);
-    const count = (field: Field): number | undefined =>
-      text(field) === ''
-        ? undefined
-        : checkedWidth(this.names[this.places[field]], text(field), this.notation.number(text(field)));
-    // A replay's jobs file has the nodes' names where a log has their number.
-    const nodeList = /\p{L}/u.test(text('nodes')) && !this.notation.number(text('nodes')) ? text('nodes') : undefined;
-    const nodes = nodeList ? undefined : count('nodes');
-    const allocatedNodes = nodeList ? nodeList.split(/[\s,]+/).length : count('givenNodes');
-    const parts = Math.max(0, nodes ?? allocatedNodes ?? 0);
-    const memory = this.memoryIn(text('memory'));
-    const gpus = count('gpus');
-    return {
+  askedIn(cells: Cells): Asked {
+    const { notation } = this;
+    const { names, keys, places, units } = this.layout;
+    const rounded: Field[] = [];
+    const whole = (field: Field): number => {
+      const [column, written] = [places[field], cells[places[field]]];
+      // Kubernetes writes half a core as 500m.
+      const milli = units[column] === 1e-3 || /^\d+m$/.test(written);
+      const number = notation.number(milli ? written.replace(/m$/, '') : written);
+      const amount = number !== undefined && milli ? number / 1000 : number;
+      const shareable = field === 'procs' ? keys[column] !== 'procs' : field !== 'givenNodes';
+      if (!shareable || amount === undefined || amount < 0 || Number.isInteger(amount))
+        return checkedWidth(names[column], written, amount);
+      rounded.push(field);
+      return checkedWidth(names[column], written, Math.ceil(amount));
+    };
+    const procs = places.procs < 0 ? -1 : whole('procs');
+    if (!this.any) return { procs, rounded };
+    const text = (field: Field): string => (isBlank(cells[places[field]] ?? '') ? '' : cells[places[field]]);
+    const count = (field: Field): number | undefined => (text(field) === '' ? undefined : whole(field));
+    if ((notation.number(text('gpuShare')) ?? 0) % 1000 > 0) rounded.push('gpuShare');
+    const stated = {
       cores: count('askedProcs'),
-      nodes: nodes || undefined,
-      allocatedNodes: nodeList?.includes('[') ? undefined : allocatedNodes || undefined,
-      nodeList,
-      memory: parts > 0 ? undefined : memory,
-      memoryPerNode: parts > 0 ? memory : undefined,
-      gpus: gpus === undefined ? count('allGpus') : gpus * (parts || 1),
+      allocatedNodes: count('givenNodes') || undefined,
+      gpus: text('gpus') === '' ? count('allGpus') : undefined,
       gpuType: text('gpuType'),
       features: text('features'),
       exclusive: this.isExclusive(text('exclusive')) ? 1 : undefined,
     };
+    const [memory, gpus] = [this.memoryIn(text('memory')), count('gpus')];
+    const nodeCount = places.nodeCount === places.nodes ? undefined : this.countIn(text('nodeCount'));
+    return { procs, stated, memory, gpus, nodeCount, rounded, nodes: this.checkedNodes(text('nodes')) };
+  }
+
+  note(at: number, asked: Asked): void {
+    for (const field of asked.rounded) this.rounded.set(field, (this.rounded.get(field) ?? 0) + 1);
+    if (asked.nodes) this.nodeCodes.set(at, this.nodeTexts.ofName(asked.nodes));
+    for (const [place, key] of HELD.entries()) if (asked[key] !== undefined) this.held[place].set(at, asked[key]);
+  }
+
+  finish(): void {
+    const { names, places } = this.layout;
+    if (this.any) this.stateNodes();
+    for (const [field, jobs] of this.rounded) {
+      const what = field === 'procs' || field === 'askedProcs' ? 'core' : 'GPU';
+      const name = quoted(names[places[field]]);
+      this.log.warn(
+        `${name} gives a part of a ${what} for ${counted(jobs, 'job')}. Each is rounded up to whole ${what}s.`,
+      );
+    }
+    this.chooseWidth();
+  }
+
+  private countIn(text: string): number | undefined {
+    const count = text === '' ? undefined : this.notation.number(text);
+    return Number.isInteger(count) ? count : undefined;
+  }
+
+  private checkedNodes(text: string): string {
+    const name = this.layout.names[this.layout.places.nodes];
+    const count = this.countIn(text);
+    if (text === '' || (count !== undefined && (this.numbersNodes || /\d[ ,]\d/.test(text)))) return text;
+    const listing = count === undefined && (this.numbersNodes || isNodeList(text));
+    const list = listing ? nodeListIn(text) : undefined;
+    if (listing && !list) throw badValue(name, text, 'a whole number, or a list of nodes');
+    checkedWidth(name, text, list ? (list.count ?? 0) : count);
+    this.numbersNodes ||= listing && /^[\d\s,;|+-]+$/.test(text);
+    return text;
+  }
+
+  private stateNodes(): void {
+    const { log, numbersNodes } = this;
+    const { count, details } = log.columns;
+    const name = this.layout.names[this.layout.places.nodes];
+    const readings = this.nodeTexts.names.map((text): NodeList | number | undefined =>
+      numbersNodes ? nodeListIn(text) : (this.countIn(text) ?? nodeListIn(text)),
+    );
+    if (numbersNodes && this.layout.keys[this.layout.places.nodes] !== 'nodelist')
+      log.warn(`${quoted(name)} lists the numbers of nodes, so a lone number in it is taken for one node.`);
+    for (let at = 0; at < count; at++) {
+      const [nodeCount, memory, gpus] = this.held.map((column) => column.at(at));
+      const reading = readings[this.nodeCodes.at(at)];
+      const list = typeof reading === 'object' ? reading : undefined;
+      const nodes = typeof reading === 'number' ? reading : nodeCount;
+      const given = details.amountAt('allocatedNodes', at);
+      const allocated = given > 0 ? given : (list?.count ?? 0);
+      const parts = nodes > 0 ? nodes : allocated;
+      details.set(at, {
+        nodes: nodes || undefined,
+        allocatedNodes: allocated || undefined,
+        nodeList: list?.names,
+        [parts > 0 ? 'memoryPerNode' : 'memory']: memory,
+        gpus: gpus * (parts || 1),
+      });
+    }
   }
 
   /** Counts widths in nodes or GPUs where the user says so, or where the log's cores say nothing more. */
-  chooseWidth(): void {
-    const { log, places, names } = this;
+  private chooseWidth(): void {
+    const { log } = this;
+    const { names, keys, places } = this.layout;
     const { count, procs, details } = log.columns;
     const nodesAt = (at: number): number => {
       const given = details.amountAt('allocatedNodes', at);
@@ -82,19 +170,14 @@ export class SheetResources {
       !some((at) => Math.abs(Math.max(0, amountAt(at)) * nodesAt(0) - Math.max(0, amountAt(0)) * nodesAt(at)));
     // The logs that say node_num fill in cores and GPUs from it where nodes are given out whole.
     const whole = (): boolean =>
-      columnKey(names[places.nodes] ?? '') === 'nodenum' &&
+      keys[places.nodes] === 'nodenum' &&
       some((at) => Math.abs(nodesAt(at) - nodesAt(0))) &&
       inStep((at) => procs[at]) &&
       inStep(gpusAt);
     const byGpus = coreless && some(gpusAt) && !(some(nodesAt) && inStep(gpusAt));
     const unit = log.settings.countIn ?? (byGpus ? 'gpus' : (coreless && some(nodesAt)) || whole() ? 'nodes' : 'cores');
     if (unit === 'cores') {
-      if (
-        !log.settings.countIn &&
-        places.allGpus >= 0 &&
-        columnKey(names[places.procs] ?? '') !== 'procs' &&
-        some(gpusAt)
-      )
+      if (!log.settings.countIn && places.allGpus >= 0 && keys[places.procs] !== 'procs' && some(gpusAt))
         log.warn(`A processor is a core, from ${quoted(names[places.procs])}. To count GPUs, give --count-in gpus.`);
       return;
     }
@@ -112,14 +195,15 @@ export class SheetResources {
 
   private memoryIn(text: string): number | undefined {
     if (text === '') return undefined;
+    const { names, places, units } = this.layout;
     const plain = this.notation.number(text);
-    const memory = plain === undefined ? parseMegabytes(text) : plain * this.memoryUnit;
+    const memory = plain === undefined ? parseMegabytes(text) : plain * (units[places.memory] ?? 1);
     if (memory !== undefined && Number.isFinite(memory)) return memory;
-    throw badValue(this.names[this.places.memory], text, 'MB, or an amount such as 16G');
+    throw badValue(names[places.memory], text, 'MB, or an amount such as 16G');
   }
 
   private isExclusive(text: string): boolean {
     if (/^(|0|no|false|1|yes|true)$/i.test(text)) return /^[1yt]/i.test(text);
-    throw badValue(this.names[this.places.exclusive], text, 'yes or no');
+    throw badValue(this.layout.names[this.layout.places.exclusive], text, 'yes or no');
   }
 }

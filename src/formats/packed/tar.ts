@@ -1,8 +1,13 @@
 import { Parser, type ReadEntry } from 'tar';
-import { type Chunks, CutOff, type Member } from '../bytes.ts';
+import { afterZeros, type Chunks, CutOff, type Member, peek } from '../bytes.ts';
 
 /** A file's name, then its bytes, then null. */
 type Event = string | Buffer | null;
+
+const BLOCK = 512;
+const ZEROS = Buffer.alloc(BLOCK);
+/** The name of what has been joined to an archive's end, if that is no further archive. */
+const REST = 'what follows the tar archive';
 
 export async function* membersOfTar(chunks: Chunks): AsyncGenerator<Member> {
   const events = eventsOf(chunks);
@@ -34,31 +39,64 @@ export async function* membersOfTar(chunks: Chunks): AsyncGenerator<Member> {
   }
 }
 
-/** The parser calls back as it is written to, so no more than a chunk's events are ever held. */
+/** Archives that were joined with `cat` follow one another, with zeros between them. */
 async function* eventsOf(chunks: Chunks): AsyncGenerator<Event, undefined> {
-  const events: Event[] = [];
-  let fault: unknown;
-  let whole = false;
-  const parser = new Parser({ strict: true });
-  parser.on('error', (error) => {
-    fault ??= error;
-  });
-  parser.on('eof', () => {
-    whole = true;
-  });
-  parser.on('entry', (entry: ReadEntry) => {
-    if (!['File', 'OldFile', 'ContiguousFile'].includes(entry.type)) {
-      entry.resume();
+  for (let rest: Chunks | undefined = chunks; rest; ) {
+    const [head, bytes]: [Buffer, Chunks] = await peek(rest, BLOCK);
+    if (head.toString('latin1', 257, 262) !== 'ustar') {
+      yield REST;
+      yield* bytes;
       return;
     }
-    events.push(entry.path);
-    entry.on('end', () => events.push(null));
-    entry.on('data', (data) => events.push(data));
-  });
-  for await (const chunk of chunks) {
-    parser.write(chunk);
-    if (fault) throw fault;
-    yield* events.splice(0);
+    const [archive, input] = [new Archive(), bytes[Symbol.asyncIterator]()];
+    let left: Buffer = Buffer.alloc(0);
+    while (!archive.whole) {
+      if (left.length >= BLOCK) {
+        left = left.subarray(archive.write(left));
+        yield* archive.events.splice(0);
+        continue;
+      }
+      const next = await input.next();
+      if (next.done) throw new CutOff();
+      left = left.length === 0 ? next.value : Buffer.concat([left, next.value]);
+    }
+    rest = await afterZeros(left, input);
   }
-  if (!whole) throw new CutOff();
+}
+
+/** The parser calls back as it is written to, so no more than a chunk's events are ever held. */
+class Archive {
+  readonly events: Event[] = [];
+  whole = false;
+  private fault: unknown;
+  private readonly parser = new Parser({ strict: true });
+
+  constructor() {
+    const { parser, events } = this;
+    parser.on('error', (error) => {
+      this.fault ??= error;
+    });
+    parser.on('eof', () => {
+      this.whole = true;
+    });
+    parser.on('entry', (entry: ReadEntry) => {
+      if (!['File', 'OldFile', 'ContiguousFile'].includes(entry.type)) {
+        entry.resume();
+        return;
+      }
+      events.push(entry.path);
+      entry.on('end', () => events.push(null));
+      entry.on('data', (data) => events.push(data));
+    });
+  }
+
+  /** Gives how many bytes it took. It stops after a block of zeros, since the parser drops what follows its end. */
+  write(bytes: Buffer): number {
+    let end = BLOCK;
+    const endsInZeros = (): boolean => bytes[end - 1] === 0 && ZEROS.equals(bytes.subarray(end - BLOCK, end));
+    while (end + BLOCK <= bytes.length && !endsInZeros()) end += BLOCK;
+    this.parser.write(bytes.subarray(0, end));
+    if (this.fault) throw this.fault;
+    return end;
+  }
 }

@@ -1,4 +1,4 @@
-import { statSync } from 'node:fs';
+import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import zlib from 'node:zlib';
 import yauzl, { type Entry, type ZipFile } from 'yauzl';
 import { SchedsimError } from '../../base/errors.ts';
@@ -8,15 +8,19 @@ import { MAX_HELD_ZIP_BYTES } from '../limits.ts';
 /** What Excel's and LibreOffice's files hold. */
 const WORKBOOK = /^(\[Content_Types\]\.xml|xl\/workbook\.\w+|META-INF\/manifest\.xml)$/;
 const [STORED, DEFLATED] = [0, 8];
+/** The end record without its comment, and the two records that come before it in a large archive. */
+const [END_BYTES, ZIP64_BYTES] = [22, 76];
+const TAIL_BYTES = ZIP64_BYTES + END_BYTES + 2 ** 16;
 
 /** A zip's list of files is at its end, so one that has no `path` to seek in is held in memory. */
 export async function* membersOfZip(chunks: Chunks, label: string, path?: string): AsyncGenerator<Member> {
   const refusal = (cause: string): Error => new SchedsimError(`${label}: ${cause}`);
   const options = { lazyEntries: true, autoClose: false, decodeStrings: false };
   const seekable = path !== undefined && path !== '-' && statSync(path).isFile();
-  const opening = seekable
-    ? yauzl.openPromise(path, options)
-    : yauzl.fromBufferPromise(await held(chunks, refusal), options);
+  const source = seekable ? path : await held(chunks, refusal);
+  if (isJoined(source)) throw refusal('it is several zip archives that have been joined. Name each by itself');
+  const opening =
+    typeof source === 'string' ? yauzl.openPromise(source, options) : yauzl.fromBufferPromise(source, options);
   const zip = await opening.catch((error) => {
     throw /end of central directory record signature not found/i.test(String(error)) ? new CutOff() : error;
   });
@@ -35,6 +39,32 @@ export async function* membersOfZip(chunks: Chunks, label: string, path?: string
     }
   } finally {
     zip.close();
+  }
+}
+
+/** The last archive's end record gives that archive's length. If another begins there, it is not the only one. */
+function isJoined(source: string | Buffer): boolean {
+  const size = typeof source === 'string' ? statSync(source).size : source.length;
+  const from = Math.max(0, size - TAIL_BYTES);
+  const tail = bytesAt(source, from, size - from);
+  const end = tail.lastIndexOf('PK\x05\x06', -END_BYTES, 'latin1');
+  if (end < 0) return false;
+  const large = end >= ZIP64_BYTES && tail.toString('latin1', end - 20, end - 16) === 'PK\x06\x07';
+  const length = large
+    ? Number(tail.readBigUInt64LE(end - 12)) + ZIP64_BYTES
+    : tail.readUInt32LE(end + 12) + tail.readUInt32LE(end + 16);
+  const start = from + end - length;
+  return start > 0 && bytesAt(source, start, 2).toString('latin1') === 'PK';
+}
+
+function bytesAt(source: string | Buffer, from: number, length: number): Buffer {
+  if (typeof source !== 'string') return source.subarray(from, from + length);
+  const [file, bytes] = [openSync(source, 'r'), Buffer.alloc(length)];
+  try {
+    readSync(file, bytes, 0, length, from);
+    return bytes;
+  } finally {
+    closeSync(file);
   }
 }
 

@@ -10,7 +10,7 @@ export function unzstding(stored: Chunks): Unpacked {
 
   async function* chunks(): Chunks {
     const decoder = new ZSTDDecoder();
-    await decoder.init();
+    await withoutFetch(() => decoder.init());
     // The library cannot wait for input, but takes at most one slice in a step, so one is always kept ready.
     let ready = await slices.next();
     let taken = false;
@@ -32,6 +32,17 @@ export function unzstding(stored: Chunks): Unpacked {
     throw new Error('its data fails a check, or it was made with a dictionary or with --long above 27');
   }
   return { chunks: chunks(), consumed };
+}
+
+/** Given `fetch`, the library loads its code with that. Node's then fails out of reach where address space is limited. */
+function withoutFetch<Result>(call: () => Result): Result {
+  const fetch = Object.getOwnPropertyDescriptor(globalThis, 'fetch');
+  Reflect.deleteProperty(globalThis, 'fetch');
+  try {
+    return call();
+  } finally {
+    if (fetch) Object.defineProperty(globalThis, 'fetch', fetch);
+  }
 }
 
 function stepOf(steps: Generator<Uint8Array>): IteratorResult<Uint8Array> {

@@ -39,7 +39,7 @@ function addJob(line: string, log: Log, widths: Widths): Reason | undefined {
   const attributes = attributesOf(message);
   const time = (key: string): number => epochTime(key, attributes.get(key));
   // qtime is when the job entered its last queue, which a move or a routing queue makes later.
-  const [submit, end] = [time(attributes.has('ctime') ? 'ctime' : 'qtime'), time('end')];
+  const [submit, end] = [(attributes.has('ctime') && time('ctime')) || time('qtime'), time('end')];
   const start = attributes.has('start') ? time('start') : 0;
   if (start === 0) return 'neverStarted';
   if (end < start) throw badValue('end', end, `no earlier than start, ${start}`);

@@ -54,14 +54,16 @@ const COMMA_LISTS = /tres|^(nodelist|flags|licenses|partition)$/;
 export const TIMESTAMP = /^(\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d|1\d{9})$/;
 
 const AMOUNT = /^(\d[\d.]*[KMGTP]?)?$/i;
+/** As pandas and ISO 8601 write one. */
+const LENGTH = String.raw`nat|-?\d+ days?(,? \+?[\d:.]+)?|P[\dT][\d.DTHMS]*`;
 const SHAPES: readonly (readonly [keys: string, shape: RegExp])[] = [
   ['jobid jobidraw', /^\d+([_+.]\S*)?$/],
-  ['submit eligible start end', /^(|unknown|none|\d{9,10}|(?=.*\d{4})(?=.*\d:\d\d).{10,40})$/i],
+  ['submit eligible start end', /^(|unknown|none|nat|(0|-1|\d{9,19})(\.0)?|(?=.*\d{4})(?=.*\d:\d\d).{10,40})$/i],
   [
     'elapsed cputime totalcpu usercpu systemcpu suspended reserved planned',
-    /^(|invalid|(\d+-)?[\d:]+:\d\d(\.\d+)?|[\d:-]+\+)$/i,
+    new RegExp(String.raw`^(|invalid|(\d+-)?[\d:]+:\d\d(\.\d+)?|[\d:-]+\+|${LENGTH})$`, 'i'),
   ],
-  ['timelimit timelimitraw', /^([\d:+-]*|unlimited|partition\S*|invalid)$/i],
+  ['timelimit timelimitraw', new RegExp(String.raw`^([\d:+-]*|\d+\.0|unlimited|partition\S*|invalid|${LENGTH})$`, 'i')],
   ['elapsedraw cputimeraw uid gid associd priority dbindex qosraw', /^\d*$/],
   ['alloccpus ncpus', /^\d[\d.]*[KM]?$/i],
   ['reqcpus allocnodes nnodes reqnodes ntasks consumedenergy consumedenergyraw', AMOUNT],

@@ -2,9 +2,12 @@
 import { quoted } from '../../base/text.ts';
 import type { Reason } from '../../workload/reasons.ts';
 import { badValue, Damage, type Log, type Times } from '../log.ts';
+import { standsForNone } from '../placeholders.ts';
+import { tickOf, toMicroseconds } from '../seconds.ts';
 import { Clusters, WITHDRAWN } from '../slurm/common.ts';
 import { countIn, resourcesIn } from '../slurm/resources.ts';
 import { type Header, keyOf } from '../table/header.ts';
+import { parseLength } from '../table/lengths.ts';
 import { Notation } from '../table/notation.ts';
 import type { Places } from '../table/sheet.ts';
 import { checkedLength, checkedWidth, isBlank, parseClockDuration, required, statusOf } from '../values.ts';
@@ -65,8 +68,8 @@ export class JobReader {
     if (!/^\d/.test(id)) throw badValue(this.nameOf('id'), id, 'a job id such as 1234 or 1234_5');
     if (this.isStep(cell)) return 'step';
     if (id.includes('[') || /^(pending|pd$)/i.test(state)) return 'pending';
-    if (places.start >= 0 && /^(none|unknown)$/i.test(cell('start'))) return 'neverStarted';
-    if (/^(running|suspended|r$|s$)/i.test(state) || /^unknown$/i.test(cell('end'))) return 'stillRunning';
+    if (places.start >= 0 && this.lacks(cell, 'start')) return 'neverStarted';
+    if (/^(running|suspended|r$|s$)/i.test(state) || this.lacks(cell, 'end')) return 'stillRunning';
 
     // Slurm may give a job that never started its end as its start.
     const withdrawn = WITHDRAWN.test(state) || /^none a/i.test(cell('nodeList'));
@@ -106,7 +109,8 @@ export class JobReader {
   private timesOf(cell: Cell, submitNotBefore?: number): Times {
     const { log, places } = this;
     const submit = this.time(cell, 'submit', submitNotBefore);
-    const eligible = isBlank(cell('eligible')) ? undefined : this.time(cell, 'eligible', submit);
+    const eligible =
+      isBlank(cell('eligible')) || this.lacks(cell, 'eligible') ? undefined : this.time(cell, 'eligible', submit);
     const elapsed = this.elapsed(cell);
     const earliestEnd =
       places.end < 0 || (elapsed !== undefined && isBlank(cell('end'))) ? undefined : this.time(cell, 'end');
@@ -146,12 +150,25 @@ export class JobReader {
 
   private time(cell: Cell, field: Field, notBefore?: number): number {
     const text = cell(field);
-    const time = /^\d{9,10}$/.test(text) ? Number(text) : this.notation.date(text, notBefore);
-    return required(this.nameOf(field), text, time, this.notation.dateExample);
+    return required(this.nameOf(field), text, this.timeIn(text, notBefore), this.notation.dateExample);
+  }
+
+  private timeIn(text: string, notBefore?: number): number | undefined {
+    if (!/^\d{9,19}(\.0)?$/.test(text)) return this.notation.date(text, notBefore);
+    const time = Number(text);
+    const tick = tickOf(time);
+    return time < 1e10 ? time : tick && toMicroseconds(time / tick.perSecond);
+  }
+
+  /** Slurm's word for a time that has not come, or the zero that another tool has made of it. */
+  private lacks(cell: Cell, field: Field): boolean {
+    const text = cell(field);
+    if (/^unknown$/i.test(text) || (field === 'start' && /^none$/i.test(text))) return true;
+    return standsForNone(text, cell('submit'), (date) => this.timeIn(date));
   }
 
   private runFrom(start: number, cell: Cell): number {
-    const run = this.time(cell, 'end', start) - start;
+    const run = toMicroseconds(this.time(cell, 'end', start) - start);
     if (run < 0)
       throw badValue(
         this.nameOf('end'),
@@ -165,7 +182,7 @@ export class JobReader {
   }
 
   private suspended(cell: Cell): number {
-    return /^(|00:00:00|invalid)$/i.test(cell('suspended')) ? 0 : this.length(cell, 'suspended', 1);
+    return /^(|00:00:00|invalid|nat)$/i.test(cell('suspended')) ? 0 : this.length(cell, 'suspended', 1);
   }
 
   /** `rawUnit` is the seconds in one unit of the field's Raw column. */
@@ -179,7 +196,8 @@ export class JobReader {
     }
     // A limit is whole minutes, so one that fixed width has cut to 14-00:00:+ has lost nothing.
     const whole = field === 'limit' ? text.replace(/^(\d+-\d\d:\d\d)(:0?)?\+$/, '$1:00') : text;
-    return checkedLength(name, text, required(name, text, parseClockDuration(whole), 'a duration such as 1-12:30:00'));
+    const seconds = parseClockDuration(whole) ?? parseLength(text);
+    return checkedLength(name, text, required(name, text, seconds, 'a duration such as 1-12:30:00'));
   }
 
   private width(cell: Cell): number {

@@ -1,6 +1,6 @@
 // The output of Slurm's sacct.
 import { listed } from '../../base/text.ts';
-import { SYNONYMS as CSV } from '../csv/columns.ts';
+import { SYNONYMS as CSV, layoutOf } from '../csv/columns.ts';
 import type { Format, Log } from '../log.ts';
 import type { ReadSettings } from '../options.ts';
 import { findHeader, type Header, keyOf } from '../table/header.ts';
@@ -40,7 +40,11 @@ export const sacct: Format = {
       return sample.slice(0, 5).some((line) => hasState(line) || hasTime(line)) ? 'perhaps' : 'no';
     }
     const keys = header.names.map(keyOf);
-    const { id, elapsed, cores, nodes } = placesOf(SYNONYMS, keys);
+    const { id, submit, elapsed, cores, nodes } = placesOf(SYNONYMS, keys);
+    if (submit < 0 && layoutOf(header.names).places.submit >= 0) return 'no';
+    // Without ids, sacct's steps could not be told from its jobs. But it writes neither these names nor commas unasked.
+    if (id < 0 && elapsed < 0 && header.separator !== '|' && header.names.some((name) => /^n(cpus|nodes)$/.test(name)))
+      return 'no';
     const telling = (id >= 0 && header.known > 2) || elapsed >= 0 || cores >= 0 || nodes >= 0;
     const foreign = cores < 0 && nodes < 0 ? [...CSV_KEYS, ...CSV_WIDTHS] : CSV_KEYS;
     return telling && !foreign.some((key) => keys.includes(key)) ? 'surely' : 'no';

@@ -2,6 +2,7 @@
 import { quoted } from '../../base/text.ts';
 import type { Reason } from '../../workload/reasons.ts';
 import { badValue, Damage, type Format, type Log, type Times } from '../log.ts';
+import { standsForNone } from '../placeholders.ts';
 import { Notation } from '../table/notation.ts';
 import { eachRecordLine } from '../text.ts';
 import { checkedLength, checkedWidth, isBlank, required, statusOf, wholeNumberIn } from '../values.ts';
@@ -45,6 +46,11 @@ function valuesIn(line: string): Value {
   return (key) => values.get(key);
 }
 
+function lacks(key: string, value: Value, notation: Notation): boolean {
+  const text = value(key) ?? '';
+  return isBlank(text) || standsForNone(text, value('SubmitTime') ?? '', (date) => notation.date(date));
+}
+
 function timesOf(value: Value, notation: Notation, notBefore?: number): Times {
   const time = (key: string, after?: number): number => {
     const text = value(key) ?? '';
@@ -60,7 +66,7 @@ function timesOf(value: Value, notation: Notation, notBefore?: number): Times {
     submit,
     start,
     run,
-    eligible: isBlank(value('EligibleTime') ?? '') ? undefined : time('EligibleTime', submit),
+    eligible: lacks('EligibleTime', value, notation) ? undefined : time('EligibleTime', submit),
   };
 }
 
@@ -69,7 +75,7 @@ function addJob(value: Value, log: Log, notation: Notation, clusters: Clusters):
   const count = (key: string): number => checkedWidth(key, value(key), wholeNumberIn(value(key)));
   const text = (key: string): string | undefined => (isBlank(value(key) ?? '') ? undefined : value(key));
   const nodes = count('NodeCnt');
-  if (nodes === 0 || value('NodeList') === '(null)' || /^(unknown|none)$/i.test(value('StartTime') ?? ''))
+  if (nodes === 0 || value('NodeList') === '(null)' || (value('StartTime') && lacks('StartTime', value, notation)))
     return 'neverStarted';
 
   const asked = { ...resourcesIn(value('Tres') ?? '') };

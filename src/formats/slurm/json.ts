@@ -91,6 +91,7 @@ function addJob(job: Json, log: Log, clusters: Clusters): Reason | undefined {
   const run = checkedLength('time.elapsed', times.elapsed, time('elapsed'));
   if (state === 'PENDING') return 'pending';
   const nodeList = textOf(job.nodes)?.replace(/^none assigned$/i, '');
+  if (time('start') === 0 && run === end) return 'neverStarted';
   if (run === 0 && (WITHDRAWN.test(state) || nodeList === '' || time('start') === 0)) return 'neverStarted';
   if (end === 0 || state === 'RUNNING' || state === 'SUSPENDED') return 'stillRunning';
   if (submit === 0) throw badValue('time.submission', times.submission, 'seconds since 1970');

@@ -1,7 +1,8 @@
 // The Grid Workloads Archive's format. Its first 16 fields are SWF's; then come the sites, and 11 that no replay reads.
 import { counted } from '../../base/text.ts';
 import { Damage, type Format } from '../log.ts';
-import { isEpochTime } from '../values.ts';
+import { dropPlaceholders } from '../placeholders.ts';
+import { isEpochTime } from '../seconds.ts';
 import { applyHeader, eachRow, isRow } from './header.ts';
 import { GWF_FIELD_COUNT, isGwf } from './kin.ts';
 import { addRecord, numberReader } from './line.ts';
@@ -28,6 +29,7 @@ export const gwf: Format = {
       else addRecord(record, FIELD_COUNT, numberIn, log);
     });
     applyHeader(log);
+    dropPlaceholders(log.columns, log.skipped, false);
     const { submit, count } = log.columns;
     if (log.startTime === undefined && submit.subarray(0, count).every(isEpochTime)) log.countFromFirstSubmit();
   },

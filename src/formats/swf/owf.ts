@@ -1,7 +1,7 @@
 // The traces that OAR's oar2trace writes: SWF's header, over 16 fields of its own.
 import { counted } from '../../base/text.ts';
 import { badValue, Damage, type Format } from '../log.ts';
-import { toMicroseconds } from '../seconds.ts';
+import { isUnset, toMicroseconds } from '../seconds.ts';
 import { checkedLength, checkedTime, checkedWidth } from '../values.ts';
 import { applyHeader, eachRow, isRow, sizeIn } from './header.ts';
 import { isOwf, OWF_FIELD_COUNT } from './kin.ts';
@@ -34,7 +34,8 @@ export const owf: Format = {
         const checked = (check: typeof checkedTime, name: keyof typeof PLACES): number =>
           check(`${name} (field ${PLACES[name] + 1})`, fields[PLACES[name]], numberIn(fields[PLACES[name]]));
         const [start, stop] = [checked(checkedTime, 'start_time'), checked(checkedTime, 'stop_time')];
-        if (start < 0) {
+        const submit = checked(checkedTime, 'submission_time');
+        if (isUnset(start, submit)) {
           log.skip('neverStarted');
           return;
         }
@@ -42,7 +43,7 @@ export const owf: Format = {
           throw badValue('stop_time (field 4)', fields[PLACES.stop_time], `no earlier than start_time, ${start}`);
         log.add({
           id: String(checked(checkedTime, 'job_id')),
-          submit: checked(checkedTime, 'submission_time'),
+          submit,
           start,
           run: toMicroseconds(stop - start),
           procs: checked(checkedWidth, 'resources'),

@@ -5,7 +5,9 @@ import type { Log } from '../log.ts';
 import { eachLine } from '../text.ts';
 
 /** A cell that runs on for longer is taken for a stray quote. */
-const MOST_LINES_A_ROW = 50;
+const MOST_LINES_A_ROW = 300;
+/** Each line with a quote has its row parsed again. */
+const MOST_QUOTED_LINES = 50;
 
 const parsers = new Map<string, Papa.Parser>();
 
@@ -29,6 +31,7 @@ export async function eachQuotedRow(
 ): Promise<void> {
   /** The lines of a row whose quote is still open. */
   let open: string[] = [];
+  let quotedLines = 0;
 
   function giveUp(lastLine: number): void {
     const [firstLine, rest] = [lastLine - open.length + 1, open.slice(1)];
@@ -40,12 +43,13 @@ export async function eachQuotedRow(
   function readLine(line: string, number: number): void {
     open.push(line);
     const couldClose = open.length === 1 || line.includes('"');
+    if (couldClose) quotedLines = open.length === 1 ? 1 : quotedLines + 1;
     const row = couldClose ? splitQuoted(open.length === 1 ? line : open.join('\n'), separator) : { open: true };
     if (row.cells) {
       const firstLine = number - open.length + 1;
       open = [];
       take(row.cells, firstLine);
-    } else if (!row.open || open.length > MOST_LINES_A_ROW) {
+    } else if (!row.open || open.length > MOST_LINES_A_ROW || quotedLines > MOST_QUOTED_LINES) {
       giveUp(number);
     }
   }

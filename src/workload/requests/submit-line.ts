@@ -52,7 +52,10 @@ export function parseSubmitLine(line: string): SubmitFlags | undefined {
     // Some sites' wrappers and later versions of Slurm keep the quotes.
     const quote = /^["']/.exec(value)?.[0];
     if (quote !== undefined) {
-      while ((value.length < 2 || !value.endsWith(quote)) && next < rest.length) value += ` ${rest[next++]}`;
+      const first = next;
+      let closed = value.length > 1 && value.endsWith(quote);
+      while (!closed && next < rest.length) closed = rest[next++].endsWith(quote);
+      value = [value, ...rest.slice(first, next)].join(' ');
       value = value.slice(1, value.endsWith(quote) ? -1 : undefined);
     }
     flags.set(SYNONYMS.get(name) ?? name, value);
