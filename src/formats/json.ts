@@ -61,6 +61,8 @@ class Cutter {
   private inString = false;
   private escaped = false;
   private dropping = false;
+  /** Whether the current top-level member has already had a list or an object. */
+  private valued = false;
   private list: string | undefined;
   /** The part of the current member that was in earlier chunks. */
   private held: Buffer[] = [];
@@ -150,9 +152,10 @@ class Cutter {
   private opensList(rest: Buffer): boolean {
     const text = this.textWith(rest).trim();
     const key = /^"(\w+)"\s*:$/.exec(text)?.[1];
-    if (!text.endsWith(':') || /[\]}]\s*"\w+"\s*:$/.test(text.slice(-200))) {
+    if (!text.endsWith(':') || this.valued) {
       throw this.log.refusal('the JSON lacks a comma or a key here. Correct it', this.log.line);
     }
+    this.valued = true;
     this.list = this.shape.lists.find((list) => list === key);
     return this.list !== undefined;
   }
@@ -165,6 +168,7 @@ class Cutter {
   private beginAfter(at: number): number {
     if (this.held.length > 0) this.held = [];
     this.heldBytes = this.firstLine = 0;
+    this.valued = false;
     return at + 1;
   }
 

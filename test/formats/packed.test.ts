@@ -2,12 +2,12 @@
 // In packed/, `first` and `rest` are 40 steady jobs in SWF, cut after 999 bytes, and `blank` is 1 MB of line feeds.
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { crc32, deflateRawSync, gzipSync } from 'node:zlib';
+import { gzipSync } from 'node:zlib';
 import { readTrace, SchedsimError } from 'schedsim';
-import { Header } from 'tar';
 import { describe, expect, test } from 'vitest';
 import { schedsim, scratch } from '../support/cli.ts';
 import { rowsOf } from '../support/sweeps.ts';
+import { tarOf, zipOf } from './archives.js';
 import { steadyJobs, textIn } from './forms.js';
 import { fileOf, lines, read, refusal, rows, swfLine } from './support.ts';
 
@@ -23,48 +23,6 @@ function folderOf(files) {
     writeFileSync(join(folder, name), content);
   }
   return folder;
-}
-
-function tarOf(files) {
-  const entries = Object.entries(files).flatMap(([path, content]) => {
-    const [data, header] = [Buffer.from(content), Buffer.alloc(512)];
-    new Header({ path, type: 'File', size: data.length, mode: 0o644, mtime: new Date(0) }).encode(header);
-    return [header, data, Buffer.alloc(-data.length & 511)];
-  });
-  return Buffer.concat([...entries, Buffer.alloc(1024)]);
-}
-
-function zipOf(files) {
-  const short = (...numbers) => Buffer.from(Uint16Array.from(numbers).buffer);
-  const long = (...numbers) => Buffer.from(Uint32Array.from(numbers).buffer);
-  let [stored, list] = [Buffer.alloc(0), Buffer.alloc(0)];
-  for (const [name, content] of Object.entries(files)) {
-    const data = deflateRawSync(content);
-    const about = Buffer.concat([
-      short(20, 0, 8, 0, 33),
-      long(crc32(content), data.length, Buffer.byteLength(content)),
-      short(name.length, 0),
-    ]);
-    list = Buffer.concat([
-      list,
-      long(0x02014b50),
-      short(20),
-      about,
-      short(0, 0, 0),
-      long(0, stored.length),
-      Buffer.from(name),
-    ]);
-    stored = Buffer.concat([stored, long(0x04034b50), about, Buffer.from(name), data]);
-  }
-  const count = Object.keys(files).length;
-  return Buffer.concat([
-    stored,
-    list,
-    long(0x06054b50),
-    short(0, 0, count, count),
-    long(list.length, stored.length),
-    short(0),
-  ]);
 }
 
 const PACKED = {

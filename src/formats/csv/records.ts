@@ -21,7 +21,7 @@ export const jsonRecords: Format = {
 
   recognises(sample) {
     const text = sample.join('\n').trim();
-    if (/^\[\s*\{/.test(text)) return 'surely';
+    if (/^\[\s*[[\]{]/.test(text)) return 'surely';
     if (!text.startsWith('{') || /"(subtime|nb_res|profiles)"\s*:/.test(text)) return 'no';
     const first =
       WRAPPED.exec(text)?.[1] ?? (/^\{.*\}$/.test(text.split('\n', 1)[0].trim()) ? text.split('\n', 1)[0] : '');
@@ -32,6 +32,7 @@ export const jsonRecords: Format = {
   async read(text, log, sample) {
     const table = new RecordTable(log);
     const top = sample.join('\n').trim();
+    if (/^\[\s*\[/.test(top)) throw log.refusal('its rows are lists, which name no columns. Save the table as CSV');
     if (top.startsWith('[') || WRAPPED.test(top)) {
       const shape = { name: 'a table in JSON', lists: LISTS, repeats: true, bare: true };
       await eachMember(text, log, shape, (list, member, line) => {

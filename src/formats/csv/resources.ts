@@ -33,6 +33,8 @@ const FIELDS = [
   'features',
   'exclusive',
 ] as const;
+/** No job has had more nodes than this, so 227 133 is two nodes and not a number whose thousands are grouped. */
+const LARGEST_GROUPED = 200_000;
 const HELD = ['nodeCount', 'memory', 'gpus'] as const;
 
 export class SheetResources {
@@ -117,8 +119,8 @@ export class SheetResources {
   private checkedNodes(text: string): string {
     const name = this.layout.names[this.layout.places.nodes];
     const count = this.countIn(text);
-    if (text === '' || (count !== undefined && (this.numbersNodes || /\d[ ,]\d/.test(text)))) return text;
-    const listing = count === undefined && (this.numbersNodes || isNodeList(text));
+    if (text === '' || (count !== undefined && this.numbersNodes)) return text;
+    const listing = (count === undefined || count > LARGEST_GROUPED) && (this.numbersNodes || isNodeList(text));
     const list = listing ? nodeListIn(text) : undefined;
     if (listing && !list) throw badValue(name, text, 'a whole number, or a list of nodes');
     checkedWidth(name, text, list ? (list.count ?? 0) : count);
@@ -126,8 +128,23 @@ export class SheetResources {
     return text;
   }
 
+  /** Whether most numbers under `nodes` are above the count that another column gives. */
+  private exceedCounts(): boolean {
+    const { keys, places } = this.layout;
+    if (keys[places.nodes] !== 'nodes') return false;
+    const { count, details } = this.log.columns;
+    const numbers = this.nodeTexts.names.map((text) => this.countIn(text) ?? 0);
+    let above = 0;
+    for (let at = 0; at < count; at++) {
+      const other = Math.max(details.amountAt('allocatedNodes', at), this.held[0].at(at));
+      if (other > 0 && numbers[this.nodeCodes.at(at)] > other) above++;
+    }
+    return above > count / 2;
+  }
+
   private stateNodes(): void {
-    const { log, numbersNodes } = this;
+    const { log } = this;
+    const numbersNodes = this.numbersNodes || this.exceedCounts();
     const { count, details } = log.columns;
     const name = this.layout.names[this.layout.places.nodes];
     const readings = this.nodeTexts.names.map((text): NodeList | number | undefined =>
