@@ -123,6 +123,13 @@ describe('units', () => {
     expect(warned(await read(table('submit,duration,procs', [times[0], 30, 1])))).toMatch(/"duration".*\(ms\)/);
   });
 
+  test('so is one in nanoseconds, which is too large to be seconds', async () => {
+    const times = [T, T + 20, T + 3620].map((time) => `${time}000000000`);
+    const trace = await read(table('submit,start,end,duration,time_limit,procs', [...times, 3.6e12, 7.2e12, 1]));
+    expect(rows(trace, 'run', 'estimate')).toEqual([[3600, 7200]]);
+    expect(await refusal(table('submit,duration,procs', [times[0], 3.6e12, 1]))).toMatch(/"duration".*\(ns\)/);
+  });
+
   test('a time in another unit than the rest is refused by name', async () => {
     expect(await refusal(table('submit,run,procs', [T * 1000, 1, 1], [T, 1, 1]))).toContain('must be milliseconds');
     expect(await refusal(table('submit,run,procs', [T, 1, 1], [T * 1e6, 1, 1]))).toContain('like microseconds');
@@ -168,6 +175,10 @@ test("a scheduler's own priorities are left unused", async () => {
   expect(warned(trace)).toContain('"priority" holds numbers');
   expect(await refusal(table('submit,run,procs,priority', '0,1,1,low', '0,1,1,7'))).toContain('must be high or low');
   expect(await refusal(table('submit,run,procs,priority', '0,1,1,7', '0,1,1,low'))).toContain('must be a number');
+});
+
+test('a last row that seems to be a total gets a warning', async () => {
+  expect(warned(await read(table('job,submit,run,procs', 'a,1,5,1', 'b,2,5,1', 'Total,3,10,2')))).toContain('"Total"');
 });
 
 describe('nodes', () => {

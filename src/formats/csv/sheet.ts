@@ -1,6 +1,7 @@
 // From the rows of a table, in CSV or in JSON, to jobs.
 import { listed, quoted } from '../../base/text.ts';
 import { looksLikeDate } from '../../workload/dates.ts';
+import { MAX_SECONDS } from '../limits.ts';
 import { badValue, type Log } from '../log.ts';
 import { dropPlaceholders } from '../placeholders.ts';
 import { isEpochTime, toMicroseconds } from '../seconds.ts';
@@ -23,6 +24,8 @@ export class SheetReader {
   readonly header: Header;
   readonly notation: Notation;
   private rows = 0;
+  /** The first cell of the last row that became a job. */
+  private lastLabel = '';
   /** Whether the column named queue has so far held each job's wait, as it does in some published logs. */
   private queueIsWait: boolean | undefined;
   /** Whether the column named priority holds a scheduler's own numbers; its first value decides. */
@@ -68,6 +71,10 @@ export class SheetReader {
     log.numbered = places.job < 0;
     log.wholeMachine =
       log.processors === undefined && columns.wait.subarray(0, columns.count).some((wait) => wait >= 0);
+    if (/^(grand )?totals?:?$/i.test(this.lastLabel))
+      log.warn(
+        `The last row begins ${quoted(this.lastLabel)}, and is replayed as a job. If it adds up the others, remove it.`,
+      );
     const used = Object.values({ ...places, ...(this.numericPriority && { priority: -1 }) });
     const unused = [...names.filter((name, at) => name !== '' && !used.includes(at)), ...others];
     if (this.numericPriority)
@@ -86,8 +93,17 @@ export class SheetReader {
     runs?.correctRuns(unitless('run'));
     runs?.dropUnstarted();
     if (unitless('estimate')) checkLimits(log, layout, runs?.unit);
-    const lengths: Field[] = ['run', 'estimate', ...(places.start < 0 ? ['wait' as const] : [])];
-    const doubtful = lengths.filter(unitless).map((field) => names[places[field]]);
+    const lengths = ['run', 'estimate', 'wait'] as const;
+    const { columns } = log;
+    for (const field of lengths) {
+      if (!times.fine || columns[field].subarray(0, columns.count).every((length) => length <= MAX_SECONDS)) continue;
+      throw log.refusal(
+        `${quoted(names[places[field]])} is too large to be seconds. Add (us) or (ns) to its name, in the file or with --columns`,
+      );
+    }
+    const doubtful = lengths
+      .filter((field) => unitless(field) && (field !== 'wait' || places.start < 0))
+      .map((field) => names[places[field]]);
     if (!times.fine || runs?.unit !== undefined || doubtful.length === 0) return;
     log.warn(
       `The log's times count parts of a second, but the lengths in ${listed(doubtful.map(quoted), 'and')} are read as seconds. ` +
@@ -155,6 +171,7 @@ export class SheetReader {
     if (start !== undefined && this.queueIsWait !== false)
       this.queueIsWait = notation.number(job.queue ?? '') === toMicroseconds(start - submit);
     const at = log.add(job);
+    this.lastLabel = cells[0];
     this.resources.note(at, asked);
     this.runs?.note(at, times);
     if (this.times.dated) {

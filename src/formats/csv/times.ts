@@ -1,4 +1,5 @@
 // The times and lengths in a table's rows.
+import { MAX_SECONDS } from '../limits.ts';
 import { badValue, type Times } from '../log.ts';
 import { isNoDate } from '../placeholders.ts';
 import { isEpochTime, isUnset, tickOf, toMicroseconds } from '../seconds.ts';
@@ -45,12 +46,14 @@ export class SheetTimes {
   of(cells: Cells, submitNotBefore?: number): RowTimes | 'neverStarted' | 'stillRunning' {
     const { places, names } = this.layout;
     const given = (field: Field): boolean => places[field] >= 0 && !isBlank(cells[places[field]]);
-    if (places.start >= 0 && !given('start') && !given('run')) return 'neverStarted';
+    const timed = places.start >= 0 && places.end >= 0;
+    if (timed && !given('start') && !given('run')) return 'neverStarted';
     const submit = this.time(cells, 'submit', submitNotBefore);
     const start = this.later(cells, 'start', submit);
+    if (places.start >= 0 && start === undefined && !given('run')) return 'neverStarted';
     let run: number;
     let end: number | undefined;
-    if (given('run') || places.start < 0 || places.end < 0) {
+    if (given('run') || !timed) {
       run = this.length(cells, 'run');
       // The end only checks the run time here, so it need not be readable.
       end = given('end') ? this.read(cells, 'end', start) : undefined;
@@ -132,6 +135,8 @@ export class SheetTimes {
     const [name, text] = [this.layout.names[column], cells[column]];
     const number = this.seconds(text, column);
     if (number !== undefined) this.bare.add(field);
+    // It may be in the times' own unit, and is held to the limit once that is known.
+    if (number !== undefined && number > MAX_SECONDS && this.fine) return number;
     // In a spreadsheet 1:30 may be hours or minutes, so a clock needs all three parts.
     const seconds = number ?? (/:.*:/.test(text) ? parseClockDuration(text) : undefined) ?? parseLength(text);
     return checkedLength(name, text, required(name, text, seconds, 'seconds, or a duration such as 1:30:00'));

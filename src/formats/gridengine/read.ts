@@ -16,7 +16,8 @@ const PLACES = {
   ...{ granted_pe: 33, slots: 34, task_number: 35, category: 39, pe_taskid: 41 },
 };
 const FEWEST_FIELDS = 43;
-const COLONS = /^([^:]*:){5}\d+:[^:]*:(-?\d+:){4}\d+:/;
+/** It begins with a queue's name, unlike a row of another log that holds a list such as afterok:1:2:3. */
+const COLONS = /^\s*[^\s:|,;{]*:([^:]*:){4}\d+:[^:]*:(-?\d+:){4}\d+:/;
 
 type Key = keyof typeof PLACES;
 

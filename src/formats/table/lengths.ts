@@ -28,8 +28,9 @@ export function secondsInUnit(name: string): number | undefined {
 }
 
 /** The seconds in "0 days 01:30:00", "PT1H30M", "1h30m" or "90 minutes"; undefined for a bare number or clock. */
-export function parseLength(text: string): number | undefined {
-  if (text.length > LONGEST) return undefined;
+export function parseLength(written: string): number | undefined {
+  if (written.length > LONGEST) return undefined;
+  const text = written.normalize('NFKC');
   const [, days, clock] = DAYS_AND_CLOCK.exec(text) ?? [];
   const seconds = clock ? Number(days) * DAY + (parseClockDuration(clock) ?? NaN) : (inIso(text) ?? inWords(text));
   return Number.isNaN(seconds) ? undefined : toMicroseconds(seconds);
