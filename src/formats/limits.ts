@@ -18,6 +18,10 @@ export const MAX_NAMES = 16_000_000;
 export const MAX_JSON_DEPTH = 64;
 export const MAX_JSON_VALUE_BYTES = 16 * 2 ** 20;
 
+/** Node reserves this much for any WebAssembly. The words complete "… needs". */
+export const ADDRESS_SPACE =
+  "about 10 GB of address space, which is over this process's limit (ulimit -v). Set NODE_OPTIONS=--disable-wasm-trap-handler";
+
 export const MAX_WIDTH = 1e9;
 export const MAX_SECONDS = 1e12;
 /** A run that is shorter still would vanish when added to its start. */

@@ -2,7 +2,7 @@
 import { createReadStream, statSync } from 'node:fs';
 import { causeOf, codeOf, SchedsimError } from '../base/errors.ts';
 import { CHUNK_BYTES, type Chunks, CutOff, type Member, peek, tooLarge, type Unpacked, Unsupported } from './bytes.ts';
-import { EXPANSION_ALLOWANCE, MAX_BYTES, MAX_EXPANSION, MAX_WRAPPINGS } from './limits.ts';
+import { ADDRESS_SPACE, EXPANSION_ALLOWANCE, MAX_BYTES, MAX_EXPANSION, MAX_WRAPPINGS } from './limits.ts';
 import { gunzipping } from './packed/gzip.ts';
 import { isHidden, labelOf } from './source.ts';
 
@@ -136,10 +136,7 @@ async function* explained<Item>(items: AsyncIterable<Item>, label: string, kind:
     if (error instanceof Unsupported)
       throw new SchedsimError(`${label}: the ${kind} file needs ${error.message}. Unpack it first`);
     if (/out of memory.*wasm|could not allocate memory/i.test(String(error))) {
-      throw new SchedsimError(
-        `${label}: the ${kind} decoder needs about 10 GB of address space, which is over this process's limit (ulimit -v). ` +
-          'Set NODE_OPTIONS=--disable-wasm-trap-handler, or unpack the file first',
-      );
+      throw new SchedsimError(`${label}: the ${kind} decoder needs ${ADDRESS_SPACE}, or unpack the file first`);
     }
     const cut = error instanceof CutOff || codeOf(error) === 'Z_BUF_ERROR';
     const fault = cut ? 'is cut off before its end' : `is damaged (${causeOf(error)})`;

@@ -2,7 +2,7 @@
 // In packed/, `first` and `rest` are 40 steady jobs in SWF, cut after 999 bytes, and `blank` is 1 MB of line feeds.
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { gzipSync } from 'node:zlib';
+import { crc32, gzipSync } from 'node:zlib';
 import { readTrace, SchedsimError } from 'schedsim';
 import { describe, expect, test } from 'vitest';
 import { schedsim, scratch } from '../support/cli.ts';

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { causeOf, codeOf, SchedsimError } from '../../base/errors.ts';
 import { writeWhole } from '../../base/files.ts';
+import { ADDRESS_SPACE } from '../limits.ts';
 import type { OnProgress } from '../read.ts';
 import { type ArchiveLog, CATALOGUE, cacheFolder } from './catalogue.ts';
 
@@ -19,6 +20,7 @@ export async function download(log: ArchiveLog, onProgress?: OnProgress, patienc
   const path = join(cacheFolder(), log.file);
   try {
     if (mirror === 'off') throw new Error('SCHEDSIM_ARCHIVE is off');
+    checkAddressSpace();
     const zipped = checked(await bodyOf(address, onProgress, patienceMs), log);
     mkdirSync(cacheFolder(), { recursive: true });
     writeWhole(path, zipped);
@@ -28,6 +30,15 @@ export async function download(log: ArchiveLog, onProgress?: OnProgress, patienc
       `cannot download ${log.name}: ${causeOf(error)}.\nOpen this address in a browser:\n  ${address}\n` +
         `and save the file as\n  ${path}\nor in the folder that SCHEDSIM_TRACES names.`,
     );
+  }
+}
+
+/** Node's `fetch` runs WebAssembly, and ends the process if it cannot. */
+function checkAddressSpace(): void {
+  try {
+    new WebAssembly.Memory({ initial: 0 });
+  } catch {
+    throw new Error(`Node's downloader needs ${ADDRESS_SPACE}`);
   }
 }
 

@@ -49,7 +49,7 @@ async function read(text: Chunks, log: Log, sample: readonly string[]): Promise<
   if (misplaced) {
     throw log.refusal(
       `field ${misplaced.field} is named ${quoted(misplaced.name)}, which is not SWF's order. Save the log as CSV with ` +
-        'the columns job, submit, run and procs, or give --format swf if the names are wrong',
+        'the columns submit, run and procs, or give --format swf if the names are wrong',
       misplaced.line,
     );
   }
