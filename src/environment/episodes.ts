@@ -1,7 +1,7 @@
 // The part of a log on which an agent trains, and the window of it that each episode gets.
 
-import { createHash } from 'node:crypto';
 import { SchedsimError } from '../base/errors.ts';
+import { hashedBelow } from '../base/hash.ts';
 import { resolveOptions } from '../base/options.ts';
 import type { Measure } from '../experiment/judging/measure.ts';
 import { MAX_SEED } from '../kernel/random.ts';
@@ -31,11 +31,6 @@ export interface Window {
 }
 
 export type SharedOptions = Omit<ReplayOptions, 'policy' | 'params'>;
-
-/** A hash, since the first draws of a Lehmer stream are alike for seeds such as 1, 2 and 3. */
-function draw(purpose: string, seed: number, choices: number): number {
-  return createHash('sha256').update(`${purpose} ${seed}`).digest().readUIntBE(0, 6) % choices;
-}
 
 export class Episodes {
   /** Of the selected jobs, on the log's own clock. */
@@ -74,7 +69,7 @@ export class Episodes {
   next(given: EpisodeOptions, onEnd?: (job: EndedJob) => void): { episode: Episode; window: Window } {
     const window = this.windowFor(given);
     const episode = new Episode(this.trace, { ...this.options, ...window }, this.measure, onEnd);
-    this.seed = 1 + draw('next', window.seed, MAX_SEED);
+    this.seed = 1 + hashedBelow(MAX_SEED, `next ${window.seed}`);
     return { episode, window };
   }
 
@@ -95,10 +90,9 @@ export class Episodes {
         `the window has no job; the environment's were submitted from ${submits[0]} to ${submits.at(-1)}`,
       );
     }
-    const drawn =
-      from === undefined && jobs !== undefined && jobs < end
-        ? draw('place', seedOf({ seed, draw: this.options.draw }), end - jobs + 1)
-        : lowest;
+    // A hash, since the first numbers of a Lehmer stream are alike for seeds such as 1, 2 and 3.
+    const place = `place ${seedOf({ seed, draw: this.options.draw })}`;
+    const drawn = from === undefined && jobs !== undefined && jobs < end ? hashedBelow(end - jobs + 1, place) : lowest;
     // A window begins at a time, and so with the first of the jobs that were submitted together.
     const first = this.before(submits[drawn]);
     return { seed, from: submits[first], firstJobs: Math.min(jobs ?? Infinity, end - first) };

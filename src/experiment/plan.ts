@@ -1,6 +1,7 @@
 // Lays an experiment out as a grid: each cell is a log with its settings, and each arm a policy with its parameters.
-import { createHash } from 'node:crypto';
+
 import { basename } from 'node:path';
+import { sha256Of } from '../base/hash.ts';
 import { flagName, resolveOptions } from '../base/options.ts';
 import { buildId } from '../base/package.ts';
 import { nameOf } from '../formats/source.ts';
@@ -58,10 +59,6 @@ export interface Place {
   readonly cell: number;
   readonly arm: number;
   readonly replication: number;
-}
-
-export function sha256Of(content: string | Uint8Array): string {
-  return createHash('sha256').update(content).digest('hex');
 }
 
 function swept(axes: Axes, values: Record<string, unknown>): [name: string, value: unknown][] {

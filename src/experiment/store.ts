@@ -3,7 +3,7 @@ import { mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { causeOf, SchedsimError } from '../base/errors.ts';
 import { writeWhole } from '../base/files.ts';
-import { sha256Of } from './plan.ts';
+import { sha256Of } from '../base/hash.ts';
 import type { RunResult } from './run.ts';
 
 /** A `Map` is one, for a comparison that keeps nothing. */

@@ -1,8 +1,9 @@
 // From `./mine.py` or `exec:COMMAND` to a policy.
-import { createHash } from 'node:crypto';
+
 import { readFileSync, realpathSync, statSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import { causeOf, SchedsimError, within } from '../base/errors.ts';
+import { sha256Of } from '../base/hash.ts';
 import { quoted } from '../base/text.ts';
 import type { Policy } from '../scheduler/policy/contract.ts';
 import { checkedDefinition } from '../scheduler/policy/define.ts';
@@ -49,8 +50,11 @@ function open(program: Program, command: string, own: readonly string[]): Opened
       }
     });
   const hashNow = (): string =>
-    sha256(
-      JSON.stringify([command, eachFile((file) => [own.includes(file) || basename(file), sha256(readFileSync(file))])]),
+    sha256Of(
+      JSON.stringify([
+        command,
+        eachFile((file) => [own.includes(file) || basename(file), sha256Of(readFileSync(file))]),
+      ]),
     );
   const stampNow = (): string => eachFile((file) => statSync(file, { bigint: true }).ctimeNs).join();
   const [stamp, hash] = [stampNow(), hashNow()];
@@ -61,10 +65,6 @@ function open(program: Program, command: string, own: readonly string[]): Opened
   };
   within(program.label, () => checkedDefinition(fresh()));
   return { files, declaresFiles: hello.files !== undefined, hash, fresh };
-}
-
-function sha256(content: string | Uint8Array): string {
-  return createHash('sha256').update(content).digest('hex');
 }
 
 /** Runs the program as far as its hello. */

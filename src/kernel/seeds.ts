@@ -1,6 +1,7 @@
 // Which stream a seed and a draw stand for, and which seeds are a poor choice for independent runs.
-import { createHash } from 'node:crypto';
+
 import * as z from 'zod/mini';
+import { hashedBelow } from '../base/hash.ts';
 import { option } from '../base/options.ts';
 import { grouped } from '../base/text.ts';
 import { MAX_SEED } from './random.ts';
@@ -32,7 +33,7 @@ export interface Seeded {
 
 /** Where stream 0 starts. A hash, since numbers that are alike give Lehmer streams that are alike. */
 export function seedOf({ seed, draw }: Seeded): number {
-  return draw ? 1 + (createHash('sha256').update(`${seed}:${draw}`).digest().readUIntBE(0, 6) % MAX_SEED) : seed;
+  return draw ? 1 + hashedBelow(MAX_SEED, `${seed}:${draw}`) : seed;
 }
 
 const SMALL = 1000;

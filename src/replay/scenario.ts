@@ -156,6 +156,18 @@ export function translateAction(action: Action, workload: Workload): { change: T
   return { change: { at, ...changeFor(action, later, workload.trace.cluster?.machine) }, record: recordOf(action) };
 }
 
+/** A switch gives all its policy's parameters anew, which is easily taken for a change of only those that it names. */
+export function droppedParameters(first: PolicyRecord, action: Effect, record: ActionRecord): string[] {
+  if (!('policy' in action && 'policy' in record) || record.policy.name !== first.name) return [];
+  const dropped = Object.entries(first.params).flatMap(([name, value]) =>
+    Object.hasOwn(action.params ?? {}, name) || record.policy.params[name] === value ? [] : `${name}=${value}`,
+  );
+  if (dropped.length === 0) return [];
+  return [
+    `The switch to ${first.name} at ${record.at} does not keep ${listed(dropped, 'and')}. A parameter that its params do not name goes back to its default.`,
+  ];
+}
+
 function changeFor(
   effect: Exclude<Effect, { policy: unknown }>,
   later: (field: string, time: Seconds) => number,

@@ -12,7 +12,7 @@ import { nodeCode, onMachine } from './machine.ts';
 import { configurePolicy, type PolicyRecord } from './policies.ts';
 import { type Reach, reachOf, strayActions } from './reach.ts';
 import { type Replay, resultOf } from './result.ts';
-import { type ActionRecord, type Effect, type Seconds, translateAction } from './scenario.ts';
+import { type ActionRecord, droppedParameters, type Effect, type Seconds, translateAction } from './scenario.ts';
 import { type ReplayOptions, resolveSettings, type Settings } from './settings.ts';
 
 /** A replay that can be paused, changed and forked. */
@@ -69,7 +69,7 @@ export class Run implements Simulation {
   private failure: unknown = undefined;
   /** Those of its policies that run in other processes. */
   private readonly programs: Policy[] = [];
-  /** What the policies that it switches to do not follow of a site's files. */
+  /** What the policies that it switches to do not follow, of a site's files or of the run's parameters. */
   private unfollowed: readonly string[] = [];
 
   private constructor(engine: Engine, setup: Setup, scenario: ActionRecord[]) {
@@ -221,6 +221,7 @@ export class Run implements Simulation {
       const { policy } = change.policy;
       const { workload, settings } = this.setup;
       this.adopt(policy);
+      this.unfollowed = this.unfollowed.concat(droppedParameters(this.setup.policy, action, record));
       if (workload.trace.cluster)
         this.unfollowed = this.unfollowed.concat(nodeCode().unusedBy(change.policy, workload, settings.placement));
     }

@@ -66,7 +66,7 @@ describe('a variable that one hook writes and a backfill hook reads', () => {
       readMachine('traces/sample-nodes.conf'),
     ]);
     const writer = (note) => ({ nodePriority: (job, _, state) => note(job, state, 0) });
-    const under = (policy) => replay(trace, { machine, policy, firstJobs: 150, load: 20 }).schedule.start;
+    const under = (policy) => replay(trace, { machine, policy, firstJobs: 300, load: 20 }).schedule.start;
     const starts = under(inVariable(writer, READERS[0]));
     expect(starts).toEqual(under(inMemory(writer, READERS[0])));
     expect(starts).not.toEqual(under({ ...inVariable(writer, READERS[0]), steady: true }));

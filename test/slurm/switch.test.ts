@@ -1,6 +1,6 @@
 // What a scenario's switch to slurm keeps of the run so far.
 import { expect, test } from 'vitest';
-import { startsOf } from './support.ts';
+import { play, startsOf } from './support.ts';
 
 const SHARES = 'PriorityType=priority/multifactor; PriorityWeightFairshare=1000; PriorityCalcPeriod=1';
 const order = (starts) => (starts.at(-2) < starts.at(-1) ? 'ann' : 'bob');
@@ -66,4 +66,13 @@ test('a switch to other parameters keeps the pause of a job that was evicted', a
   // It leaves by 103 and is eligible 121 s later, for the pass at 240.
   const scenario = [{ at: 150, policy: 'slurm', params: { bf_max_job_test: 50 } }];
   expect(await startsOf(conf, jobs, { scenario })).toEqual([240, 103]);
+});
+
+test("a switch says which of the run's parameters it does not keep", async () => {
+  const params = { version: '24.11', bf_interval: 20, bf_window: 60 };
+  const scenario = [{ at: 5, policy: 'slurm', params: { bf_interval: 10, bf_window: 60 } }];
+  const { summary } = await play('NodeName=n1 CPUs=1', [[0, 10, '-t 1']], { params, scenario });
+  expect(summary.warnings).toContainEqual(
+    expect.stringMatching(/^The switch to slurm at 5 does not keep version=24.11\./),
+  );
 });

@@ -3,8 +3,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Queue } from 'bullmq';
 import type { Redis } from 'ioredis';
+import { sha256Of } from '../../base/hash.ts';
 import { buildId, VERSION } from '../../base/package.ts';
-import { sha256Of } from '../plan.ts';
 import type { RunSpec } from '../spec.ts';
 import type { Executor, Work } from '../sweep.ts';
 import {

@@ -1,8 +1,9 @@
 // Holds workers to what the policies would have read on the coordinator's machine. Only a run done here can add a file
 // to the parcel, so nobody can have one sent by asking for it through Redis.
+
+import { sha256Of } from '../../base/hash.ts';
 import { holds, type Read, readText } from '../../replay/reads.ts';
 import { originOf } from '../inputs.ts';
-import { sha256Of } from '../plan.ts';
 import { policyFilesOf } from '../policy-files.ts';
 import { Pool } from '../pool.ts';
 import type { Outcome } from '../run.ts';

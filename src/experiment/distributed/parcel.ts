@@ -2,10 +2,10 @@
 import { promisify } from 'node:util';
 import { gunzip, gzip } from 'node:zlib';
 import type { Redis } from 'ioredis';
+import { sha256Of } from '../../base/hash.ts';
 import type { Machine } from '../../cluster/machine.ts';
 import { loadNodeCode, onMachine } from '../../replay/machine.ts';
 import type { Trace } from '../../workload/trace.ts';
-import { sha256Of } from '../plan.ts';
 import { keyIn } from './connection.ts';
 
 type Content = Trace & { readonly machine?: Machine };
