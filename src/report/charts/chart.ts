@@ -1,4 +1,5 @@
 // A chart is one SVG that holds its own title and legend, so that it stands alone when saved for a paper.
+import { createHash } from 'node:crypto';
 import * as Plot from '@observablehq/plot';
 import { parseHTML } from 'linkedom';
 import { grouped, printable } from '../../base/text.ts';
@@ -83,8 +84,20 @@ export function chart({ title, subtitle }: Heading, keys: readonly Key[], option
   const top = baseline + 6;
   const svg = html`<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${WIDTH} ${top + height}" width="${WIDTH}" height="${top + height}" role="img" aria-label="${clipped(`${title}: ${subtitle}`, 200)}" font-family="Helvetica, Arial, sans-serif" font-size="${FONT_SIZE}" fill="${INK}" color="${INK}">
 <text y="14" font-size="14" font-weight="bold">${clipped(title, 56)}</text><text y="${14 + LINE_HEIGHT}" fill="#515a66">${clipped(subtitle, 72)}</text>${legend}
-<g transform="translate(0,${top})" text-anchor="middle">${new Markup(compact(plot.innerHTML))}</g></svg>`;
+<g transform="translate(0,${top})" text-anchor="middle">${new Markup(withOwnIds(compact(plot.innerHTML), title + subtitle))}</g></svg>`;
   return new Chart(svg, `${title} ${subtitle}`);
+}
+
+/** Plot numbers its markers through the life of the process, so a program's second page would differ from its first. */
+function withOwnIds(svg: string, heading: string): string {
+  const ids = /(?<=<marker [^>]*\bid="| marker(?:-\w+)?="url\(#)plot-marker-\d+/g;
+  const found = [...new Set(svg.match(ids))];
+  if (found.length === 0) return svg;
+  const hash = createHash('sha256')
+    .update(heading + svg.replace(ids, ''))
+    .digest('hex')
+    .slice(0, 8);
+  return svg.replace(ids, (id) => `marker-${hash}-${found.indexOf(id)}`);
 }
 
 /** A tenth of a pixel is fine enough, and halves the file. */
