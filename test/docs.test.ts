@@ -7,6 +7,7 @@ import { traceOf } from '../src/authoring/cases.ts';
 import { replay } from '../src/index.ts';
 import { bin, root, scratch } from './support/cli.ts';
 import { hasPython, pythonWith, runPython } from './support/python.ts';
+import { testEach } from './support/slow.ts';
 import { rowsOf } from './support/sweeps.ts';
 import { byHand } from './support/workloads.ts';
 
@@ -32,21 +33,25 @@ function runExamples(name) {
   return folder;
 }
 
-test.each(['writing-policies', 'scenarios', 'comparing', 'sweeps', 'tuning', 'library', 'nodes', 'federations'])(
-  'the examples of docs/%s.md run',
-  (name) => {
-    runExamples(name);
+testEach(
+  ['writing-policies', 'scenarios', 'comparing', 'sweeps', 'tuning', 'library', 'nodes', 'federations'],
+  (name) => name !== 'scenarios',
+)('the examples of docs/%s.md run', (name) => {
+  runExamples(name);
+});
+
+test.skipIf(!hasPython())(
+  'the examples of docs/python.md run, and pandas reads their results',
+  { tags: 'slow' },
+  ({ skip }) => {
+    const folder = runExamples('python');
+    skip(!pythonWith('pandas'), 'pandas is not installed');
+    const shown =
+      'import json\nfrom frame import runs\nprint(json.dumps([list(runs.policy), list(runs.slowdown_ratio)]))';
+    const ratios = rowsOf(join(folder, 'results/results.csv')).map((row) => row.slowdown_ratio);
+    expect(runPython(folder, shown, pythonWith('pandas'))).toEqual([['easy', 'patient', 'patient'], ratios]);
   },
 );
-
-test.skipIf(!hasPython())('the examples of docs/python.md run, and pandas reads their results', ({ skip }) => {
-  const folder = runExamples('python');
-  skip(!pythonWith('pandas'), 'pandas is not installed');
-  const shown =
-    'import json\nfrom frame import runs\nprint(json.dumps([list(runs.policy), list(runs.slowdown_ratio)]))';
-  const ratios = rowsOf(join(folder, 'results/results.csv')).map((row) => row.slowdown_ratio);
-  expect(runPython(folder, shown, pythonWith('pandas'))).toEqual([['easy', 'patient', 'patient'], ratios]);
-});
 
 test('the worked picture of multiple queues is what the engine gives', () => {
   const hours = [

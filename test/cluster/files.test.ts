@@ -6,6 +6,7 @@ import { describe, expect, test } from 'vitest';
 import { parseMachine } from '../../src/cluster/parse.ts';
 import { readMachine, SchedsimError } from '../../src/index.ts';
 import { scratch } from '../support/cli.ts';
+import { inProportion, search } from '../support/workloads.ts';
 import { FOLDER, SHOWN } from './site.js';
 
 function folderOf(files) {
@@ -250,9 +251,6 @@ test('files damaged at random give a sound machine or a refusal', () => {
       expect(warnings.join('')).not.toMatch(/\p{Cc}/u);
     },
   );
-  fc.assert(property, {
-    numRuns: 1500 * Number(process.env.PROPERTY_RUNS ?? 1),
-    seed: Number(process.env.PROPERTY_SEED ?? 1),
-  });
-  expect(accepted).toBeGreaterThan(200);
+  fc.assert(property, search(1500));
+  expect(accepted).toBeGreaterThan(inProportion(200));
 });

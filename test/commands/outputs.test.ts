@@ -3,6 +3,7 @@ import { lstatSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { bin, schedsim } from '../support/cli.ts';
+import { testEach } from '../support/slow.ts';
 import { workspace } from '../support/sweeps.ts';
 
 /** Runs a line of shell in which `s` is schedsim, beside a log and an all.txt that holds "kept". */
@@ -15,16 +16,19 @@ function shell(line) {
 
 const PLAIN = 's replay log.swf --jobs-out jobs.csv > summary.txt';
 
-test.each([
-  '--jobs-out /dev/stdout >> all.txt',
-  '--jobs-out /dev/fd/1 >> all.txt',
-  '--jobs-out /proc/self/fd/1 >> all.txt',
-  '--jobs-out link >> all.txt',
-  '--jobs-out all.txt >> all.txt',
-  '--jobs-out /dev/stderr >> all.txt 2>&1',
-  '--jobs-out /dev/fd/7 7>> all.txt >> all.txt',
-  '--jobs-out /dev/stdout | (sleep 1; cat) >> all.txt',
-])('what a file held, the jobs and the summary are all there after %s', (flags) => {
+testEach(
+  [
+    '--jobs-out /dev/stdout >> all.txt',
+    '--jobs-out /dev/fd/1 >> all.txt',
+    '--jobs-out /proc/self/fd/1 >> all.txt',
+    '--jobs-out link >> all.txt',
+    '--jobs-out all.txt >> all.txt',
+    '--jobs-out /dev/stderr >> all.txt 2>&1',
+    '--jobs-out /dev/fd/7 7>> all.txt >> all.txt',
+    '--jobs-out /dev/stdout | (sleep 1; cat) >> all.txt',
+  ],
+  (flags) => !/^--jobs-out \/dev\/(stdout >|fd\/7)/.test(flags),
+)('what a file held, the jobs and the summary are all there after %s', (flags) => {
   const { read } = shell(`${PLAIN}; ln -s /dev/stdout link; s replay log.swf ${flags}`);
   expect(read('jobs.csv').length).toBeGreaterThan(2 ** 16);
   expect(read('all.txt')).toBe(`kept\n${read('jobs.csv')}${read('summary.txt')}`);

@@ -5,7 +5,16 @@ import { definePolicy, replay, simulate } from '../../src/index.ts';
 import { audit } from '../../src/metrics/audit.ts';
 import { Run } from '../../src/replay/simulation.ts';
 import { literalStarts } from '../support/literal.ts';
-import { BUILT_INS, eventOrders, holds, scheduleOf, settings, startsOf, workloads } from '../support/workloads.ts';
+import {
+  BUILT_INS,
+  eventOrders,
+  holds,
+  inProportion,
+  scheduleOf,
+  settings,
+  startsOf,
+  workloads,
+} from '../support/workloads.ts';
 
 function literal(workload, { workload: prepared }, hooks, options) {
   const jobs = workload.jobs.map(({ submit, estimate, procs, user }, at) => ({
@@ -96,7 +105,7 @@ test.each(Object.keys(LITERAL_POLICIES))('under %s a pivot never starts after it
     promises += held.length;
     expect(held.filter(({ slot, start }) => start > slot)).toEqual([]);
   });
-  expect(promises).toBeGreaterThan(500);
+  expect(promises).toBeGreaterThan(inProportion(500));
 });
 
 test.each(BUILT_INS)('under %s a reservation starts at its slot', (policy) => {
@@ -106,7 +115,7 @@ test.each(BUILT_INS)('under %s a reservation starts at its slot', (policy) => {
     promises += held.length;
     expect(held.filter(({ slot, start }) => start !== slot)).toEqual([]);
   });
-  expect(promises).toBeGreaterThan(200);
+  expect(promises).toBeGreaterThan(inProportion(200));
 });
 
 test('multiqueue with one class equals easy', () => {

@@ -8,7 +8,9 @@ import { byId, overSeeds, sum, THREADED } from './support.js';
 describe('Flockers', () => {
   const flock = async (options) => byId((await run(flockers, options)).results);
 
-  test('at step 500, the mean cosine between live neighbours is 0.90 to 1.00 for ten seeds', async () => {
+  test('at step 500, the mean cosine between live neighbours is 0.90 to 1.00 for ten seeds', {
+    tags: 'slow',
+  }, async () => {
     const cosines = await overSeeds(10, async (seed) => alignment(await flock({ seed, until: 501 }), 150));
     expect(Math.min(...cosines)).toBeGreaterThanOrEqual(0.9);
     expect(Math.max(...cosines)).toBeLessThanOrEqual(1);
@@ -48,7 +50,7 @@ describe('HeatBugs', () => {
     return { heat: [...fields[until % 2]], cells: results.flatMap((band) => [...band]).sort() };
   }
 
-  test('at step 1,000, the mean heat is 7,580 to 8,760 for ten seeds', async () => {
+  test('at step 1,000, the mean heat is 7,580 to 8,760 for ten seeds', { tags: 'slow' }, async () => {
     const means = await overSeeds(10, async (seed) => sum((await world({ until: 1000 }, { seed })).heat) / 10_000);
     expect(Math.min(...means)).toBeGreaterThanOrEqual(7580);
     expect(Math.max(...means)).toBeLessThanOrEqual(8760);

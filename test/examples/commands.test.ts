@@ -56,7 +56,7 @@ test('--help gives the sizes with their defaults', () => {
   expect(example('dilemma', '--help').stdout).toMatch(/^--side 99\n--steps 200\n--executor/);
 });
 
-test("the manual shows Flockers' own code and picture, and its program runs", () => {
+test("the manual shows Flockers' own code and picture, and its program runs", { tags: 'slow' }, () => {
   const [shown, program] = [...read(root, 'docs/kernel.md').matchAll(/^```js\n(.*?)^```/gms)].map(([, code]) => code);
   expect(read(root, 'examples/flockers/model.js')).toContain(shown);
   const { cwd } = example('flockers', '--executor optimistic --threads 2');

@@ -46,13 +46,15 @@ describe('the swarm', () => {
 });
 
 describe('Flockers in halves, with proxies', () => {
-  test('200 on 600×600 fly for 500 steps as they do unsplit', async () => {
+  test('200 on 600×600 fly for 500 steps as they do unsplit', { tags: 'slow' }, async () => {
     const { results } = await run(horizons, { until: 500 });
     const whole = await run(flockers, { params: { side: 600, strips: 1 }, until: 501 });
     expect(byId(results)).toEqual(byId(whole.results));
   });
 
-  test("another program's one run fetched 28% of foreign states, which is among the shares of ten seeds", async () => {
+  test("another program's one run fetched 28% of foreign states, which is among the shares of ten seeds", {
+    tags: 'slow',
+  }, async () => {
     const fetched = async (seed) => (await run(horizons, { seed, until: 500 })).records.map(({ data }) => data);
     const shares = await overSeeds(10, async (seed) => sum(await fetched(seed)) / (200 * 500));
     expect(Math.min(...shares)).toBeLessThan(0.28);

@@ -11,7 +11,9 @@ import { generateJobs } from '../../src/workload/generator/generate.ts';
 const LOGS = 100;
 const JOBS = 5000;
 
-test('on generated logs, the interval over periods covers the true R at least 85 times in 100', () => {
+test('on generated logs, the interval over periods covers the true R at least 85 times in 100', {
+  tags: 'slow',
+}, () => {
   const measures = ['slowdown', 'bounded-slowdown', 'wait', 'p95-wait', 'response'];
   const jobs = [...generateJobs({ jobs: LOGS * JOBS, processors: 32, load: 0.55, users: 64, seed: 1 })];
   const spreads = Array.from({ length: LOGS }, (_, at) => {
@@ -28,4 +30,4 @@ test('on generated logs, the interval over periods covers the true R at least 85
   for (const count of covered) expect(count).toBeGreaterThanOrEqual(85);
   // An interval that always covers would say nothing.
   expect(covered.reduce((sum, count) => sum + count) / measures.length).toBeLessThan(99);
-}, 300_000);
+});

@@ -56,7 +56,9 @@ test('a folder of version 1 gives figures and tables, and no verdict that it lac
   expect(refusal('--figures', 'old/results.csv')).toContain('cannot make the folder');
 });
 
-test("in a browser a sweep's page is one screen and its contents, and every figure stands alone", async ({ skip }) => {
+test("in a browser a sweep's page is one screen and its contents, and every figure stands alone", {
+  tags: 'slow',
+}, async ({ skip }) => {
   skip(!browserPath, 'Chromium is not installed');
   const name = '../a&b "<c>\u00a0é';
   const cwd = workspace({

@@ -20,15 +20,21 @@ async function abandoned(skip) {
   return { redis, sweep };
 }
 
-test.for(['info', 'eval', 'bzpopmin'])('a worker that may not use %s says so and exits', async (command, { skip }) => {
-  const { redis } = await abandoned(skip);
-  redis.cli('acl', 'setuser', 'limited', 'on', '>word', '~*', '&*', '+@all', `-${command}`);
-  const { ended, output } = startWorker({ url: `redis://limited:word@127.0.0.1:${redis.port}` });
-  expect(await ended).toBe(1);
-  expect(output.text).toMatch(new RegExp(`error: Redis at .* refused: NOPERM .*'${command}'.*\n$`));
-});
+test.for(['info', 'eval', 'bzpopmin'])(
+  'a worker that may not use %s says so and exits',
+  { tags: 'slow' },
+  async (command, { skip }) => {
+    const { redis } = await abandoned(skip);
+    redis.cli('acl', 'setuser', 'limited', 'on', '>word', '~*', '&*', '+@all', `-${command}`);
+    const { ended, output } = startWorker({ url: `redis://limited:word@127.0.0.1:${redis.port}` });
+    expect(await ended).toBe(1);
+    expect(output.text).toMatch(new RegExp(`error: Redis at .* refused: NOPERM .*'${command}'.*\n$`));
+  },
+);
 
-test('while Redis is full a worker says so, backs off and can be stopped; afterwards it works', async ({ skip }) => {
+test('while Redis is full a worker says so, backs off and can be stopped; afterwards it works', {
+  tags: 'slow',
+}, async ({ skip }) => {
   const { redis, sweep } = await abandoned(skip);
   redis.cli('config', 'set', 'maxmemory', '1');
   const [stopped, patient] = [startWorker(redis), startWorker(redis)];
@@ -38,7 +44,7 @@ test('while Redis is full a worker says so, backs off and can be stopped; afterw
   expect(await sweep().ended).toBe(0);
 });
 
-test('a coordinator that finds Redis full says so, and takes its sweep away', async ({ skip }) => {
+test('a coordinator that finds Redis full says so, and takes its sweep away', { tags: 'slow' }, async ({ skip }) => {
   const { redis, sweep } = await abandoned(skip);
   redis.cli('config', 'set', 'maxmemory', '1');
   const { ended, output } = sweep();
@@ -46,7 +52,7 @@ test('a coordinator that finds Redis full says so, and takes its sweep away', as
   expect(redis.cli('keys', '*')).toBe('');
 });
 
-test('a worker can be stopped while Redis is away', async ({ skip }) => {
+test('a worker can be stopped while Redis is away', { tags: 'slow' }, async ({ skip }) => {
   const { redis } = await abandoned(skip);
   const worker = startWorker(redis);
   await until(() => redis.cli('keys', 'schedsim:*:completed') !== '');

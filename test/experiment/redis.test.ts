@@ -31,7 +31,7 @@ async function midway(skip) {
   return { redis, workers, coordinator, coordinate, finishes };
 }
 
-describe('the bytes of the local pool, and nothing left in Redis, when', () => {
+describe('the bytes of the local pool, and nothing left in Redis, when', { tags: 'slow' }, () => {
   test('one of two workers is killed, and a third joins late', async ({ skip }) => {
     const { redis, workers, coordinator, finishes } = await midway(skip);
     await workers[0].kill();
@@ -57,7 +57,9 @@ describe('the bytes of the local pool, and nothing left in Redis, when', () => {
   });
 });
 
-test('a worker refuses policy files unless allowed, and a sweep from another build', async ({ skip }) => {
+test('a worker refuses policy files unless allowed, and a sweep from another build', { tags: 'slow' }, async ({
+  skip,
+}) => {
   const redis = await startRedis(skip);
   const { cwd, grid } = gatedWorkspace();
   const worker = startWorker(redis, []);
@@ -73,9 +75,9 @@ test('a worker refuses policy files unless allowed, and a sweep from another bui
   expect([storedRuns(join(cwd, 'remote')), worker.output.text.includes('Working')]).toEqual([[], false]);
 });
 
-test('a sweep that never ends holds up no other for good, and its old time limit does not outlive it', async ({
-  skip,
-}) => {
+test('a sweep that never ends holds up no other for good, and its old time limit does not outlive it', {
+  tags: 'slow',
+}, async ({ skip }) => {
   const redis = await startRedis(skip);
   const { cwd, gate } = gatedWorkspace();
   const sweep = (...flags) => schedsimInBackground(['sweep', 'log.swf', '--redis', redis.url, ...flags], { cwd });
@@ -101,7 +103,7 @@ test('a sweep that never ends holds up no other for good, and its old time limit
   expect(await resumed.ended, resumed.output.text).toBe(0);
 });
 
-test('TLS works through the URL, and an unknown certificate is refused', async ({ skip }) => {
+test('TLS works through the URL, and an unknown certificate is refused', { tags: 'slow' }, async ({ skip }) => {
   skip(!installed || spawnSync('openssl', ['version']).status !== 0, 'redis-server or openssl is not installed');
   const cwd = workspace();
   const [key, certificate] = ['key.pem', 'certificate.pem'].map((name) => join(cwd, name));
@@ -131,14 +133,14 @@ test('TLS works through the URL, and an unknown certificate is refused', async (
   ).toContain('2 runs done');
 });
 
-test('a wrong password is named but not shown, and an idle worker can leave', async ({ skip }) => {
+test('a wrong password is named but not shown, and an idle worker can leave', { tags: 'slow' }, async ({ skip }) => {
   const { port, url } = await startRedis(skip);
   const { status, stderr } = schedsim(['worker', '--redis', `redis://:hunter2@127.0.0.1:${port}`]);
   expect([status, /^error: .*WRONGPASS.*\n$/.test(stderr), stderr.includes('hunter2')]).toEqual([1, true, false]);
   expect(schedsim(['worker', '--redis', url, '--idle-exit', '0.5']).status).toBe(0);
 });
 
-test('a Redis that is not there, or that never answers, is an error and not a hang', async () => {
+test('a Redis that is not there, or that never answers, is an error and not a hang', { tags: 'slow' }, async () => {
   const silent = await listen();
   onTestFinished(() => silent.close());
   for (const [port, cause] of [

@@ -58,7 +58,9 @@ test.each(['replay', 'compare', 'inspect'])(
   },
 );
 
-test('in a browser the page fetches nothing, fits a phone, and saves its charts', async ({ skip }) => {
+test('in a browser the page fetches nothing, fits a phone, and saves its charts', { tags: 'slow' }, async ({
+  skip,
+}) => {
   skip(!browserPath, 'Chromium is not installed');
   const url = pathToFileURL(join(hostileSweep(), 'report.html')).href;
   const browser = await launchBrowser();

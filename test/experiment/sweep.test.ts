@@ -4,6 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { numbersIn } from '../../src/experiment/definition.ts';
 import { readTrace, replay } from '../../src/index.ts';
 import { root, schedsim, scratch } from '../support/cli.ts';
+import { testEach } from '../support/slow.ts';
 import {
   gatedWorkspace,
   logText,
@@ -69,17 +70,20 @@ test('every policy sees the same shaken logs', () => {
   });
 });
 
-test.each(['SIGKILL', 'SIGINT'])('a sweep stopped by %s resumes to the bytes of an undisturbed one', async (signal) => {
-  const { cwd, gate, grid } = gatedWorkspace();
-  schedsim([...grid, '--out', 'calm'], { cwd });
-  writeFileSync(gate, '');
-  const stopped = schedsimInBackground([...grid, '--out', 'stopped', '--workers', '1'], { cwd });
-  await until(() => existsSync(`${gate}.reached`) && storedRuns(join(cwd, 'stopped')).length === 3);
-  expect(await stopped.kill(signal)).toBe(signal);
-  rmSync(gate);
-  expect(schedsim([...grid, '--out', 'stopped'], { cwd }).stdout).toContain('7 runs done, and 3 found already done');
-  expect(outputsOf(join(cwd, 'stopped'))).toEqual(outputsOf(join(cwd, 'calm')));
-});
+testEach(['SIGKILL', 'SIGINT'], (signal) => signal === 'SIGKILL')(
+  'a sweep stopped by %s resumes to the bytes of an undisturbed one',
+  async (signal) => {
+    const { cwd, gate, grid } = gatedWorkspace();
+    schedsim([...grid, '--out', 'calm'], { cwd });
+    writeFileSync(gate, '');
+    const stopped = schedsimInBackground([...grid, '--out', 'stopped', '--workers', '1'], { cwd });
+    await until(() => existsSync(`${gate}.reached`) && storedRuns(join(cwd, 'stopped')).length === 3);
+    expect(await stopped.kill(signal)).toBe(signal);
+    rmSync(gate);
+    expect(schedsim([...grid, '--out', 'stopped'], { cwd }).stdout).toContain('7 runs done, and 3 found already done');
+    expect(outputsOf(join(cwd, 'stopped'))).toEqual(outputsOf(join(cwd, 'calm')));
+  },
+);
 
 test('a changed log, policy file, imported file, scenario or setting is never served from the store, nor is a damaged run', () => {
   const { cwd } = gatedWorkspace();
@@ -118,7 +122,7 @@ test('a changed log, policy file, imported file, scenario or setting is never se
   expect([redone(), redone('--seed', '7'), redone('--skip-bad-lines')]).toEqual([2, 2, 2]);
 });
 
-test('a run that throws, exits or passes its time limit fails alone', () => {
+test('a run that throws, exits or passes its time limit fails alone', { tags: 'slow' }, () => {
   const policy = `export default { name: 'wild', params: { mode: 0 }, classOf(job, { params: { mode } }) {
     if (mode === 1) throw new Error('=oops');
     if (mode === 2) process.exit(3);
@@ -184,7 +188,9 @@ test.each([
   expect([status, stderr.includes('secret')]).toEqual([1, false]);
 });
 
-test("report does not pass off an earlier sweep's results as those of one that was stopped", async () => {
+test("report does not pass off an earlier sweep's results as those of one that was stopped", {
+  tags: 'slow',
+}, async () => {
   const { cwd, gate, grid } = gatedWorkspace();
   schedsim(['sweep', 'log.swf', '--out', 'out'], { cwd });
   writeFileSync(gate, '');

@@ -216,7 +216,9 @@ spaces = SimpleNamespace(Box=lambda low, high, shape: SimpleNamespace(shape=shap
     expect(printed[1]).toEqual(['float32', 'int8', 'bool']);
   });
 
-  test('the example learns on the first half of a log alone, and is judged on the second', async () => {
+  test('the example learns on the first half of a log alone, and is judged on the second', {
+    tags: 'slow',
+  }, async () => {
     const example = join(root, 'policies/learned.py');
     expect(readFileSync(example, 'utf8').trimEnd().split('\n').length).toBeLessThan(100);
     // Bursts of whole-machine jobs, in which the short ones come last: the shortest first is best.

@@ -88,7 +88,7 @@ describe.skipIf(!hasPython())('a policy in Python', () => {
     expect(starts(crowded(), { policy })).toEqual(starts(crowded(), {}));
   });
 
-  test('on nodes, where memory and GPUs decide what fits, it gets the same starts too', async () => {
+  test('on nodes, where memory and GPUs decide what fits, it gets the same starts too', { tags: 'slow' }, async () => {
     const machine = machineOf('NodeName=n[1-3] CPUs=4 RealMemory=8000', 'NodeName=g CPUs=4 RealMemory=4000 Gres=gpu:2');
     const rows = Array.from({ length: 400 }, (_, at) => {
       const [run, memory] = [2 + ((at * 7) % 11), 1000 * (1 + ((at * 3) % 4))];

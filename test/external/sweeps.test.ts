@@ -47,7 +47,7 @@ describe.skipIf(!hasPython())('a Python policy in a sweep', () => {
     },
   );
 
-  test('one that declares no files is never served, nor taken for its twin in another folder', () => {
+  test('one that declares no files is never served, nor taken for its twin in another folder', { tags: 'slow' }, () => {
     const cwd = project({ a: 0, b: -1 });
     const args = grid('a/silent.py', 'b/silent.py', 'exec:python3 a/silent.py');
     expect(swept(cwd, args)).toEqual({ ran: 4, likeEasy: [true, false, true] });
@@ -62,7 +62,9 @@ describe.skipIf(!hasPython())('a Python policy in a sweep', () => {
     expect(swept(cwd, ['sweep', 'a/grid.yaml'])).toEqual({ ran: 3, likeEasy: [false, false] });
   });
 
-  test('workers run it only if they allow policy files, and give the same bytes', async ({ skip }) => {
+  test('workers run it only if they allow policy files, and give the same bytes', { tags: 'slow' }, async ({
+    skip,
+  }) => {
     const redis = await startRedis(skip);
     const cwd = project({ a: -1 });
     const args = grid('a/declared.py', 'exec:python3 a/declared.py');

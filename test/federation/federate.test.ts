@@ -6,6 +6,7 @@ import { sacctLines } from '../slurm/support.ts';
 import { root, schedsim, scratch } from '../support/cli.ts';
 import { checkRouting, checkStarts, jobsIn } from '../support/literal-federation.js';
 import { hasPython } from '../support/python.ts';
+import { testEach } from '../support/slow.ts';
 
 const THREADED = ['barrier', 'horizon', 'optimistic'];
 
@@ -102,18 +103,21 @@ test('two sites give what was worked out by hand', () => {
   expect(text).toContain('Response time weighted by work is 24% lower: 16m 57s against 22m 22s.');
 });
 
-test.each([
-  ['300', 'easy'],
-  ['3600', 'conservative'],
-  ['4500', 'sjbf'],
-])('with a transfer of %s under %s, every executor follows the literal rules', async (transfer, policy) => {
+testEach(
+  [
+    ['300', 'easy'],
+    ['3600', 'conservative'],
+    ['4500', 'sjbf'],
+  ],
+  ([, policy]) => policy !== 'easy',
+)('with a transfer of %s under %s, every executor follows the literal rules', async (transfer, policy) => {
   const here = site();
   const summary = everyExecutorAgrees(here, ...XYZ, '--transfer', transfer, '--policy', policy);
   checkRouting(here.rows(), summary);
   await checkStarts(here.rows(), summary, here.cwd);
 });
 
-test('with fractions of a second, no job starts before it arrives', () => {
+test('with fractions of a second, no job starts before it arrives', { tags: 'slow' }, () => {
   const here = site({ 'x.swf': drawn(1, 16, 300.1), 'y.swf': drawn(2, 8, 300.1), 'z.swf': drawn(3, 12, 300.1) });
   everyExecutorAgrees(here, ...XYZ, '--transfer', '300.1');
   const early = here.rows().filter(({ home, ran_at, wait }) => !(wait >= (home === ran_at ? 0 : 300.1 - 1e-6)));
@@ -141,7 +145,7 @@ test('a site that takes in the overflow of a busy one pays, and the busy one gai
   expect(text).toMatch(/^busy +16m 39s +11m 06s +-33\.4% +-33\.\d% to -33\.\d% +20 of 20 +gains$/m);
 });
 
-test('a federation file gives each site its own policy and settings, and flags override it', () => {
+test('a federation file gives each site its own policy and settings, and flags override it', { tags: 'slow' }, () => {
   const here = site({
     'in/centre.yaml': `version: 1
 transfer: 5m
@@ -184,7 +188,7 @@ sites: [{ log: home.csv, machine: home.conf }, { name: nodes, log: idle.swf, mac
   );
 });
 
-test('sites of nodes share jobs under every executor, and one node is as good as a pool', () => {
+test('sites of nodes share jobs under every executor, and one node is as good as a pool', { tags: 'slow' }, () => {
   const sites = (...machines) => JSON.stringify({ sites: XYZ.map((log, at) => ({ log, machine: machines[at] })) });
   const here = site({
     'one.conf': 'NodeName=n CPUs=16\n',
@@ -229,13 +233,17 @@ test('under slurm, jobs that wait for each other or for a time stay at home, and
   expect(jobs.map(({ start }, at) => Math.floor((start - [1, 101, 503, 24, 21][at]) / 60))).toEqual([0, 0, 0, 0, 0]);
 });
 
-test.skipIf(!hasPython())('a Python policy runs at a site, on any executor that needs no copy', () => {
-  const { json, refusal } = site();
-  const waits = (...flags) => json('x.swf', 'y.swf', ...flags).sites.map(({ wait }) => wait);
-  const inPython = ['--policy', join(root, 'policies/easy.py')];
-  expect([waits(...inPython), waits(...inPython, '--executor', 'horizon')]).toEqual([waits(), waits()]);
-  expect(refusal('x.swf', 'y.swf', ...inPython, '--executor', 'optimistic')).toContain('optimistic cannot copy');
-});
+test.skipIf(!hasPython())(
+  'a Python policy runs at a site, on any executor that needs no copy',
+  { tags: 'slow' },
+  () => {
+    const { json, refusal } = site();
+    const waits = (...flags) => json('x.swf', 'y.swf', ...flags).sites.map(({ wait }) => wait);
+    const inPython = ['--policy', join(root, 'policies/easy.py')];
+    expect([waits(...inPython), waits(...inPython, '--executor', 'horizon')]).toEqual([waits(), waits()]);
+    expect(refusal('x.swf', 'y.swf', ...inPython, '--executor', 'optimistic')).toContain('optimistic cannot copy');
+  },
+);
 
 test('the version-1 federation file opens', () => {
   const { transfer, routing, sites } = site().json(join(root, 'test/fixtures/federation-1/federation.yaml'));
@@ -256,7 +264,7 @@ test("a guest's user is not the host's user of the same name, unless users are s
 const routing = (body, before = '') =>
   `import { defineRouting } from 'schedsim';\n${before}\nexport default defineRouting({ name: 'mine', ${body} });`;
 
-test('a routing file has memory and random numbers that are rolled back', () => {
+test('a routing file has memory and random numbers that are rolled back', { tags: 'slow' }, () => {
   const here = site({
     'turns.ts': routing(`memory: () => ({ turn: 0 }),
       route: (_, sites, { memory, random }) => sites[(memory.turn++ + (random() < 0.5 ? 1 : 0)) % sites.length]`),
@@ -268,7 +276,7 @@ test('a routing file has memory and random numbers that are rolled back', () => 
   expect(here.json(...XYZ, '--routing', 'least.ts').sites).toEqual(here.json(...XYZ).sites);
 });
 
-test('optimistic refuses what it cannot copy, and the other executors run it', () => {
+test('optimistic refuses what it cannot copy, and the other executors run it', { tags: 'slow' }, () => {
   const { json, refusal } = site({
     'class.js': `class Seen {}\nexport default { name: 'class', memory: () => new Seen() };`,
     'counter.js': `let calls = 0;\nexport default { name: 'counter', priority: () => calls++ % 7, priorityPeriod: 3600 };`,

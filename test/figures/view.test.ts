@@ -8,6 +8,7 @@ import { Session } from '../../src/live/session.ts';
 import { stateOf } from '../../src/live/state.ts';
 import { viewOf } from '../../src/live/view.ts';
 import { onMachine } from '../../src/replay/machine.ts';
+import { testEach } from '../support/slow.ts';
 import { logOf } from './support.ts';
 import { threeNodes } from './three-nodes.ts';
 
@@ -56,12 +57,15 @@ test('on nodes, jobs, slots and outages lie on their own nodes, and each resourc
 
 const sample = (name) => fileURLToPath(new URL(`../../traces/${name}`, import.meta.url));
 
-test.each([
-  ['a pool', 'conservative', 'sample.swf', 86_400],
-  ['a pool', 'easy++', 'sample.swf', 86_400],
-  ['nodes', 'multiqueue', 'sample-nodes.csv', 7200],
-  ['nodes', 'slurm', 'sample-nodes.csv', 7200],
-])('on %s under %s, nothing is drawn over anything else', async (machine, policy, name, span) => {
+testEach(
+  [
+    ['a pool', 'conservative', 'sample.swf', 86_400],
+    ['a pool', 'easy++', 'sample.swf', 86_400],
+    ['nodes', 'multiqueue', 'sample-nodes.csv', 7200],
+    ['nodes', 'slurm', 'sample-nodes.csv', 7200],
+  ],
+  ([, policy]) => policy === 'slurm',
+)('on %s under %s, nothing is drawn over anything else', async (machine, policy, name, span) => {
   const read = await readTrace(sample(name));
   const log = machine === 'nodes' ? onMachine(read, await readMachine(sample('sample-nodes.conf'))) : read;
   const session = new Session(log, { policy, reservations: 0.05 }, new Map());

@@ -4,6 +4,7 @@ import { truncateSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { bin, schedsim } from '../support/cli.ts';
+import { testEach } from '../support/slow.ts';
 import { steadyJobs, textIn } from './forms.js';
 import { fileOf, lines, refusal, swfLine } from './support.ts';
 
@@ -81,14 +82,17 @@ test.each([
   expect(taken).toBeLessThan(32);
 });
 
-test.each([
-  ['zeros', '', '\0', 'binary file'],
-  ['empty lines', '', '\n', 'grows more than 100 times'],
-  ['comments', '', '; again\n', 'grows more than 100 times'],
-  ['one job', '', lines(swfLine()), 'grows more than 100 times'],
-  ['empty rows', 'job,submit,run,procs\n', ',,,\n', 'grows more than 100 times'],
-  ['stray lines', 'JobID|JobName|Submit|Elapsed|NCPUS\n', 'a|b\n', 'most of it is damaged'],
-])('a gzip bomb of %s is refused in a small heap', (_, start, text, cause) => {
+testEach(
+  [
+    ['zeros', '', '\0', 'binary file'],
+    ['empty lines', '', '\n', 'grows more than 100 times'],
+    ['comments', '', '; again\n', 'grows more than 100 times'],
+    ['one job', '', lines(swfLine()), 'grows more than 100 times'],
+    ['empty rows', 'job,submit,run,procs\n', ',,,\n', 'grows more than 100 times'],
+    ['stray lines', 'JobID|JobName|Submit|Elapsed|NCPUS\n', 'a|b\n', 'most of it is damaged'],
+  ],
+  ([what]) => what !== 'one job',
+)('a gzip bomb of %s is refused in a small heap', (_, start, text, cause) => {
   const path = fileOf(Buffer.concat([gzipSync(start), ...Array(10_000).fill(gzipSync(megabyte(text)))]));
   const { status, stderr } = schedsim(['replay', path, '--skip-bad-lines'], {
     env: { ...process.env, NODE_OPTIONS: SMALL_HEAP },

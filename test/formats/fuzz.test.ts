@@ -6,9 +6,10 @@ import { readTrace, replay, SchedsimError } from 'schedsim';
 import { expect, test } from 'vitest';
 import { RandomStream } from '../../src/kernel/random.ts';
 import { scratch } from '../support/cli.ts';
+import { inProportion } from '../support/workloads.ts';
 import { FORMS, steadyJobs, textIn } from './forms.js';
 
-const RUNS = Number(process.env.FUZZ_RUNS ?? 150);
+const RUNS = Number(process.env.FUZZ_RUNS ?? Math.max(40, inProportion(150)));
 const SEED = Number(process.env.FUZZ_SEED ?? 2024);
 const TOKENS = [
   ...'|,;\t\n\r "\\{}[]:=.-+#\0é',

@@ -7,6 +7,7 @@ import { readTrace, replay } from 'schedsim';
 import { describe, expect, test } from 'vitest';
 import { convert } from '../../src/formats/convert.ts';
 import { schedsim, scratch } from '../support/cli.ts';
+import { search } from '../support/workloads.ts';
 import { FORMS, steadyJobs, textIn } from './forms.js';
 import { read, rows } from './support.ts';
 
@@ -54,7 +55,7 @@ test('every form gives one schedule, which survives convert to every format', as
       }
     }
   });
-  await fc.assert(property, { seed: 5, numRuns: 20 });
+  await fc.assert(property, { seed: 5, numRuns: search(20).numRuns });
 });
 
 const utf16 = (text) => Buffer.from(text, 'utf16le');

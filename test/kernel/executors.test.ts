@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import phold from '../../examples/phold/model.js';
 import { run } from '../../src/kernel.ts';
+import { inProportion, search } from '../support/workloads.ts';
 import random from './models/random.js';
 import scripted from './models/scripted.js';
 
@@ -51,9 +52,8 @@ test('random models give the same bytes under every executor, event list and thr
       seen.antiMessages += counts?.antiMessages ?? 0;
     }
   });
-  const { PROPERTY_RUNS = 1, PROPERTY_SEED = 1 } = process.env;
-  await fc.assert(property, { numRuns: 25 * Number(PROPERTY_RUNS), seed: Number(PROPERTY_SEED), endOnFailure: true });
-  expect(Math.min(seen.undone, seen.antiMessages)).toBeGreaterThan(1000);
+  await fc.assert(property, { ...search(25), endOnFailure: true });
+  expect(Math.min(seen.undone, seen.antiMessages)).toBeGreaterThan(inProportion(1000));
   expect(seen.errors).toBeGreaterThan(0);
 }, 3_600_000);
 
@@ -105,7 +105,7 @@ test('an error that is rolled back is no error', async () => {
   expect(counts.rollbacks).toEqual([0, 1]);
 });
 
-test('optimistic memory stays flat over a run ten times as long', async () => {
+test('optimistic memory stays flat over a run ten times as long', { tags: 'slow' }, async () => {
   const heapOf = async (until) => {
     const options = { params: { name: 'weighed', until }, until, executor: 'optimistic', threads: 2, onRecord() {} };
     const { results, counts } = await run(scripted, options);

@@ -95,7 +95,7 @@ test('the guards', async () => {
   expect(schedsim(['watch', 'log.swf', '--port', new URL(url).port], { cwd }).stderr).toContain('it is in use');
 });
 
-test('in a browser: play, pause, fork, steer, explain, rewind and download', async ({ skip }) => {
+test('in a browser: play, pause, fork, steer, explain, rewind and download', { tags: 'slow' }, async ({ skip }) => {
   skip(!browserPath, 'Chromium is not installed');
   const cwd = workspace();
   const { page: address, url, state, send } = await watch(cwd, 'log.swf', '--speculate', '--load', '1.2');
@@ -151,7 +151,7 @@ test('in a browser: play, pause, fork, steer, explain, rewind and download', asy
   expect([saved.scenario.length, await page.locator('img').count(), noise]).toEqual([3, 0, []]);
 });
 
-test('in a browser, on a phone: steer a machine of nodes under slurm', async ({ skip }) => {
+test('in a browser, on a phone: steer a machine of nodes under slurm', { tags: 'slow' }, async ({ skip }) => {
   skip(!browserPath, 'Chromium is not installed');
   const [log, machine] = ['csv', 'conf'].map((type) =>
     fileURLToPath(new URL(`../../traces/sample-nodes.${type}`, import.meta.url)),

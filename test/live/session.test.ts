@@ -10,7 +10,7 @@ import { scenarioText, stateOf } from '../../src/live/state.ts';
 import { viewOf } from '../../src/live/view.ts';
 import { BUILT_IN } from '../../src/scheduler/policies/built-in.ts';
 import { scratch } from '../support/cli.ts';
-import { BUILT_INS, byHand, settings, workloads } from '../support/workloads.ts';
+import { BUILT_INS, byHand, search, settings, workloads } from '../support/workloads.ts';
 
 const builtIn = new Map(BUILT_IN.map((policy) => [policy.name, policy]));
 const open = (workload, options = {}, policies = builtIn) => new Session(traceOf(workload), options, policies);
@@ -68,7 +68,7 @@ test('however a run is steered, rewound and forked, each branch equals its saved
       }
     },
   );
-  await fc.assert(property, { numRuns: 250, seed: 1 });
+  await fc.assert(property, search(250));
 });
 
 const crowded = byHand(

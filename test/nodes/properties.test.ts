@@ -10,7 +10,7 @@ import { requestOf } from '../../src/workload/workload.ts';
 import { literalStarts } from '../support/literal.ts';
 import { literalPlacer } from '../support/literal-nodes.ts';
 import { caseOf, clusters, DOWN_NODES, machineOf, withFlags } from '../support/machines.ts';
-import { BUILT_INS, holds, settings, startsOf, workloads } from '../support/workloads.ts';
+import { BUILT_INS, holds, inProportion, settings, startsOf, workloads } from '../support/workloads.ts';
 
 const placements = fc.constantFrom('first-fit', 'best-fit');
 
@@ -179,7 +179,7 @@ test.each(BUILT_INS)('on nodes, with any scenario, %s passes the audit and forks
     expect(audit(schedule, scenario.length > 0)).toEqual([]);
     for (const fork of forks) expect(outcomeOf(fork.finish().schedule)).toEqual(outcomeOf(schedule));
   });
-  expect(kills).toBeGreaterThan(10);
+  expect(kills).toBeGreaterThan(inProportion(10));
 });
 
 test('on nodes, a reservation starts at its slot even where predictions are wrong', () => {
@@ -197,5 +197,5 @@ test('on nodes, a reservation starts at its slot even where predictions are wron
     expect([...slots].filter(([job, slot]) => schedule.start[job] !== slot)).toEqual([]);
     expect(audit(schedule)).toEqual([]);
   });
-  expect(promises).toBeGreaterThan(200);
+  expect(promises).toBeGreaterThan(inProportion(200));
 });

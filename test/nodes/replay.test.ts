@@ -230,7 +230,7 @@ test.each(['replay log.csv --jobs-out', 'inspect log.csv --report', 'convert log
   },
 );
 
-test('policy check tries a hook that chooses nodes', () => {
+test('policy check tries a hook that chooses nodes', { tags: 'slow' }, () => {
   const { cwd, run } = site([]);
   writeFileSync(join(cwd, 'p.mjs'), "export default { name: 'p', nodePriority: (job, { gpus }) => 0 / gpus };");
   const { status, stdout } = run('policy check ./p.mjs');

@@ -5,6 +5,7 @@ import { swfOf } from '../../src/authoring/cases.ts';
 import { loadPolicy } from '../../src/index.ts';
 import { sourceOf } from '../../src/replay/policies.ts';
 import { root, schedsim, scratch } from '../support/cli.ts';
+import { testEach } from '../support/slow.ts';
 import { BUILT_INS, byHand, startsOf } from '../support/workloads.ts';
 
 const crowded = byHand(4, [0, 3, 100], [1, 4, 10], [2, 1, 50], [2, 1, 20]);
@@ -107,24 +108,30 @@ test('policy new never overwrites, and its starter runs with every commented hoo
 describe('policy check', () => {
   const examples = readdirSync(join(root, 'policies')).map((file) => join(root, 'policies', file));
 
-  test.each(['multiqueue', 'easy++', 'multifactor', ...examples])('passes %s', (policy) => {
-    const cwd = scratch();
-    const { status, stdout } = schedsim(['policy', 'check', policy], { cwd });
-    expect([status, readdirSync(cwd)], stdout).toEqual([0, []]);
-  });
+  testEach(['multiqueue', 'easy++', 'multifactor', ...examples], (policy) => policy !== 'easy++')(
+    'passes %s',
+    (policy) => {
+      const cwd = scratch();
+      const { status, stdout } = schedsim(['policy', 'check', policy], { cwd });
+      expect([status, readdirSync(cwd)], stdout).toEqual([0, []]);
+    },
+  );
 
-  test.each([
-    ['contract', 'classOf: (job, state) => (state.queued > 1 ? NaN : 0)', 4],
-    ['determinism', 'priority: () => Math.random()', 11],
-    ['starvation', 'priority: (job) => -job.estimate', 11],
-    ['starvation', 'priority: (job) => Number(job.user)', 11],
-    ['starvation', 'priority: (job) => -job.queue', 11],
+  testEach(
     [
-      'promises',
-      'schedule(c) { c.queue.forEach((job) => c.release(job)); c.queue.reverse().forEach((job) => c.hold(job)); }',
-      6,
+      ['contract', 'classOf: (job, state) => (state.queued > 1 ? NaN : 0)', 4],
+      ['determinism', 'priority: () => Math.random()', 11],
+      ['starvation', 'priority: (job) => -job.estimate', 11],
+      ['starvation', 'priority: (job) => Number(job.user)', 11],
+      ['starvation', 'priority: (job) => -job.queue', 11],
+      [
+        'promises',
+        'schedule(c) { c.queue.forEach((job) => c.release(job)); c.queue.reverse().forEach((job) => c.hold(job)); }',
+        6,
+      ],
     ],
-  ])('finds a fault of %s, and saves a small case with its command', (check, hooks, mostJobs) => {
+    ([check]) => check !== 'contract',
+  )('finds a fault of %s, and saves a small case with its command', (check, hooks, mostJobs) => {
     const cwd = folderWith({ 'mine.ts': policyText(hooks) });
     const { status, stdout } = schedsim(['policy', 'check', 'mine.ts'], { cwd });
     expect([status, existsSync(join(cwd, `mine-${check}.swf`))], stdout).toEqual([1, true]);

@@ -3,8 +3,9 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { loadPolicy, readTrace, replay } from '../../src/index.ts';
-import { schedsim, scratch } from '../support/cli.ts';
+import { schedsim, schedsimInNewProcess, scratch } from '../support/cli.ts';
 import { startRedis, startWorker } from '../support/redis.ts';
+import { testEach } from '../support/slow.ts';
 import { schedsimInBackground } from '../support/sweeps.ts';
 
 const LOG = `; MaxProcs: 4
@@ -62,38 +63,41 @@ describe.each(WHEN)('a policy that reads %s', (_, policy) => {
     expect(sweep(cwd).waits).toEqual([HELD_BACK]);
   });
 
-  test.each([
-    ['the current folder', "fs.readFileSync('n')", { n: '30' }, { n: '60' }],
-    ['a descriptor', "fs.readFileSync(fs.openSync(beside('n')))", { 'a/n': '30' }, { 'a/n': '60' }],
-    ['a file that appears', "fs.existsSync(beside('n')) ? 60 : 30", {}, { 'a/n': '' }],
-    ['a listed folder', "fs.readdirSync(beside('d')).length * 30", { 'a/d/1': '' }, { 'a/d/2': '' }],
-    ['require', "require('./n.json')[0]", { 'a/n.json': '[30]' }, { 'a/n.json': '[60]' }],
+  testEach(
     [
-      'a module that appears',
-      "(() => { try { return require('./n.json')[0]; } catch { return 30; } })()",
-      {},
-      { 'a/n.json': '[60]' },
+      ['the current folder', "fs.readFileSync('n')", { n: '30' }, { n: '60' }],
+      ['a descriptor', "fs.readFileSync(fs.openSync(beside('n')))", { 'a/n': '30' }, { 'a/n': '60' }],
+      ['a file that appears', "fs.existsSync(beside('n')) ? 60 : 30", {}, { 'a/n': '' }],
+      ['a listed folder', "fs.readdirSync(beside('d')).length * 30", { 'a/d/1': '' }, { 'a/d/2': '' }],
+      ['require', "require('./n.json')[0]", { 'a/n.json': '[30]' }, { 'a/n.json': '[60]' }],
+      [
+        'a module that appears',
+        "(() => { try { return require('./n.json')[0]; } catch { return 30; } })()",
+        {},
+        { 'a/n.json': '[60]' },
+      ],
+      [
+        'a package',
+        "require('n')",
+        { 'node_modules/n/index.js': 'module.exports = 30' },
+        { 'node_modules/n/index.js': 'module.exports = 60' },
+      ],
+      [
+        'what a package reads',
+        "require('n')",
+        { 'node_modules/n/index.js': "module.exports = require('fs').readFileSync('n', 'utf8')", n: '30' },
+        { n: '60' },
+      ],
+      [
+        'a package that appears',
+        "(() => { try { return require('n'); } catch { return 30; } })()",
+        {},
+        { 'node_modules/n/index.js': 'module.exports = 60' },
+      ],
+      ['another program', "execSync('cat n')", { n: '30' }, { n: '60' }],
     ],
-    [
-      'a package',
-      "require('n')",
-      { 'node_modules/n/index.js': 'module.exports = 30' },
-      { 'node_modules/n/index.js': 'module.exports = 60' },
-    ],
-    [
-      'what a package reads',
-      "require('n')",
-      { 'node_modules/n/index.js': "module.exports = require('fs').readFileSync('n', 'utf8')", n: '30' },
-      { n: '60' },
-    ],
-    [
-      'a package that appears',
-      "(() => { try { return require('n'); } catch { return 30; } })()",
-      {},
-      { 'node_modules/n/index.js': 'module.exports = 60' },
-    ],
-    ['another program', "execSync('cat n')", { n: '30' }, { n: '60' }],
-  ])('is followed through %s', (_, limit, before, after) => {
+    ([way]) => !['the current folder', 'a package'].includes(way),
+  )('is followed through %s', (_, limit, before, after) => {
     const cwd = project({ 'a/p.ts': policy(limit), ...before });
     expect(sweep(cwd).waits).toEqual([HELD_BACK]);
     expect(sweep(put(cwd, after))).toEqual({ waits: [BACKFILLED], reused: false, stderr: '' });
@@ -121,7 +125,9 @@ describe.each(WHEN)('a policy that reads %s', (_, policy) => {
     expect(schedsim(['report', 's1', 's2', '--out', 'out'], { cwd }).status).toBe(0);
   });
 
-  test("gives workers its files, and never takes a result from a worker's own environment", async ({ skip }) => {
+  test("gives workers its files, and never takes a result from a worker's own environment", { tags: 'slow' }, async ({
+    skip,
+  }) => {
     const redis = await startRedis(skip);
     startWorker(redis, ['--allow-policy-files'], { LIMIT: '60' });
     const cwd = project({
@@ -183,7 +189,7 @@ test.each([
     'p.ts': `${HEAD}\nimport { stdout } from 'node:process';\n${printing('loading')}
       export default { name: 'p', onEnd() { ${printing('hook')} console.log('#'.repeat(200000)); } };`,
   });
-  const { stdout, stderr } = schedsim([...command, '--policy', 'p.ts', '--json'], { cwd });
+  const { stdout, stderr } = schedsimInNewProcess([...command, '--policy', 'p.ts', '--json'], { cwd });
   expect(JSON.parse(stdout)).toHaveProperty(key);
   for (const way of ['log', 'table', 'error', 'write', 'bytes', 'raw', 'named']) {
     expect(stderr).toContain(`${way} loading`);

@@ -4,7 +4,7 @@ import { traceOf } from '../../src/authoring/cases.ts';
 import { explain } from '../../src/authoring/explain.ts';
 import { Run } from '../../src/replay/simulation.ts';
 import { literalStarts } from '../support/literal.ts';
-import { holds, settings, workloads } from '../support/workloads.ts';
+import { holds, inFull, settings, workloads } from '../support/workloads.ts';
 
 const hookSets = fc.record(
   {
@@ -57,7 +57,8 @@ function secondsIn(text) {
 
 test('each reason for a wait, and the time that explain puts down to it, is that of the literal rules', () => {
   const seen = new Set();
-  holds(600, workloads({ most: 16, units: [1] }), settings, hookSets, fc.nat(), (workload, drawn, hooks, pick) => {
+  const cases = inFull(600);
+  holds(cases, workloads({ most: 16, units: [1] }), settings, hookSets, fc.nat(), (workload, drawn, hooks, pick) => {
     // Without slots and without backfilling nothing would ever start.
     fc.pre(hooks.depth !== 0 || hooks.mayBackfill === undefined);
     const options = { ...workload.scaled, ...drawn };

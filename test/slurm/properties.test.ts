@@ -5,6 +5,7 @@ import { explain } from '../../src/authoring/explain.ts';
 import { audit } from '../../src/metrics/audit.ts';
 import { Run } from '../../src/replay/simulation.ts';
 import { traceFrom } from '../support/machines.ts';
+import { search } from '../support/workloads.ts';
 import { dateAt, sacctLines, siteOf, table } from './support.ts';
 
 const oneOf = fc.constantFrom;
@@ -142,8 +143,7 @@ function holds(cases, check) {
 }
 
 function assert(property, cases) {
-  const numRuns = cases * Number(process.env.PROPERTY_RUNS ?? 1);
-  return fc.assert(property, { numRuns, seed: Number(process.env.PROPERTY_SEED ?? 1) });
+  return fc.assert(property, search(cases));
 }
 
 function outcome(run) {

@@ -5,10 +5,25 @@ import { replay } from '../../src/index.ts';
 
 export const BUILT_INS = ['fcfs', 'easy', 'sjbf', 'conservative', 'multiqueue', 'easy++', 'multifactor'];
 
-/** PROPERTY_RUNS multiplies the number of cases, and PROPERTY_SEED changes them, for a longer search. */
+/** Multiplies the number of cases of each property. .ci/run sets it to 1, and more makes a longer search. */
+const RUNS = Number(process.env.PROPERTY_RUNS ?? 0.1);
+
+/** What fast-check is told for a property of so many cases. PROPERTY_SEED gives other cases. */
+export function search(cases) {
+  return {
+    numRuns: Math.max(Math.ceil(cases * RUNS), Math.min(cases, 5)),
+    seed: Number(process.env.PROPERTY_SEED ?? 1),
+  };
+}
+
+/** A count that all of a property's cases must reach, for the share of them that is run. */
+export const inProportion = (count) => count * Math.min(RUNS, 1);
+
+/** For a property that must have all its cases. */
+export const inFull = (cases) => cases / Math.min(RUNS, 1);
+
 export function holds(cases, ...arbitrariesAndCheck) {
-  const numRuns = cases * Number(process.env.PROPERTY_RUNS ?? 1);
-  fc.assert(fc.property(...arbitrariesAndCheck), { numRuns, seed: Number(process.env.PROPERTY_SEED ?? 1) });
+  fc.assert(fc.property(...arbitrariesAndCheck), search(cases));
 }
 
 /** Times are a few small multiples of a unit, which is sometimes a fraction that floating point cannot hold. */

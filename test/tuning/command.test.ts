@@ -29,7 +29,7 @@ test('any number of workers, and the library, give the same bytes', async () => 
   expect({ ...JSON.parse(JSON.stringify(found)), schedsim: 0 }).toEqual({ ...JSON.parse(one.stdout), schedsim: 0 });
 });
 
-test('workers through Redis give them too, and leave nothing there', async ({ skip }) => {
+test('workers through Redis give them too, and leave nothing there', { tags: 'slow' }, async ({ skip }) => {
   const redis = await startRedis(skip);
   const { cwd } = gatedWorkspace();
   const search = words('tune log.swf --policy ./gated.mjs --param turn=0:40:1 --budget 9');
@@ -41,7 +41,7 @@ test('workers through Redis give them too, and leave nothing there', async ({ sk
   await until(() => redis.cli('keys', '*') === '');
 });
 
-test('a search that was stopped resumes from its runs', async () => {
+test('a search that was stopped resumes from its runs', { tags: 'slow' }, async () => {
   const { cwd, gate } = gatedWorkspace();
   const search = words('tune log.swf --policy ./gated.mjs --param turn=0:4:1 --budget 5 --workers 1');
   schedsim([...search, '--out', 'whole'], { cwd });
@@ -98,29 +98,35 @@ test('it prints the figures worked out on paper', () => {
   );
 });
 
-test.skipIf(!browserPath)("its page fits a desktop and a phone, and users' text stays text", async () => {
-  const cwd = workspace({ 'log.swf': logText(400), 'late.mjs': DELAYING });
-  schedsim(DELAYED, { cwd });
-  const browser = await launchBrowser();
-  onTestFinished(() => browser.close());
-  for (const width of [1280, 360]) {
-    const page = await browser.newPage({ viewport: { width, height: 800 } });
-    await page.goto(pathToFileURL(join(cwd, 'schedsim-tuning/report.html')).href);
-    const shown = await page.evaluate(() => ({
-      width: document.documentElement.scrollWidth,
-      injected: document.querySelectorAll('b, i').length,
-      charts: [...document.querySelectorAll('figure > svg')].map((svg) => svg.getAttribute('aria-label').split(':')[0]),
-    }));
-    const trials = [
-      'Each trial in turn',
-      'Trials by longest wait',
-      'Which parameters matter',
-      'Trials by delay',
-      'Trials by word',
-    ];
-    expect(shown).toEqual({ width, injected: 0, charts: ['Training against held-out gain', ...trials] });
-  }
-});
+test.skipIf(!browserPath)(
+  "its page fits a desktop and a phone, and users' text stays text",
+  { tags: 'slow' },
+  async () => {
+    const cwd = workspace({ 'log.swf': logText(400), 'late.mjs': DELAYING });
+    schedsim(DELAYED, { cwd });
+    const browser = await launchBrowser();
+    onTestFinished(() => browser.close());
+    for (const width of [1280, 360]) {
+      const page = await browser.newPage({ viewport: { width, height: 800 } });
+      await page.goto(pathToFileURL(join(cwd, 'schedsim-tuning/report.html')).href);
+      const shown = await page.evaluate(() => ({
+        width: document.documentElement.scrollWidth,
+        injected: document.querySelectorAll('b, i').length,
+        charts: [...document.querySelectorAll('figure > svg')].map(
+          (svg) => svg.getAttribute('aria-label').split(':')[0],
+        ),
+      }));
+      const trials = [
+        'Each trial in turn',
+        'Trials by longest wait',
+        'Which parameters matter',
+        'Trials by delay',
+        'Trials by word',
+      ];
+      expect(shown).toEqual({ width, injected: 0, charts: ['Training against held-out gain', ...trials] });
+    }
+  },
+);
 
 test("it leaves a sweep's folder alone", () => {
   const cwd = workspace({ 'results.json': '{}' });

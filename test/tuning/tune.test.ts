@@ -40,7 +40,9 @@ test('it finds a planted best value, and proves the gain', async () => {
   expect(heldOut).toMatchObject({ jobs: 150, baseline: 37 * 60 + 3600, value: 0, periods: { verdict: 'better' } });
 });
 
-test('it claims no gain from a parameter that is only a seed, although it finds one in training', async () => {
+test('it claims no gain from a parameter that is only a seed, although it finds one in training', {
+  tags: 'slow',
+}, async () => {
   const shuffled = definePolicy({
     name: 'shuffled',
     params: { seed: { default: 0, integer: true } },

@@ -11,23 +11,28 @@ import { bin, root, scratch } from '../support/cli.ts';
 const SAMPLE = join(root, 'traces/slurm');
 const IDLE = { idleFor: 900, idleUse: 0.05 };
 
-test('the examples run, and print what the page shows', () => {
-  const [cwd, commands] = [scratch(), scratch()];
-  cpSync(SAMPLE, cwd, { recursive: true });
-  symlinkSync(bin, join(commands, 'schedsim'));
-  const env = { ...process.env, PATH: [commands, dirname(process.execPath), process.env.PATH].join(delimiter) };
-  const page = readFileSync(join(root, 'docs/administrators.md'), 'utf8');
-  const printed = [];
-  for (const [, language, file, code] of page.matchAll(/^```(\w+) ?(.*)\n([\s\S]*?)^```/gm)) {
-    if (file) writeFileSync(join(cwd, file), code);
-    if (language === 'text') expect(printed.at(-1)).toContain(code.trim());
-    if (language !== 'sh') continue;
-    const { status, stdout, stderr } = spawnSync('sh', ['-ec', code], { cwd, env, encoding: 'utf8' });
-    expect(status, `${code}\n${stderr}`).toBe(0);
-    printed.push(stdout);
-  }
-  expect(printed.length).toBeGreaterThan(5);
-}, 240_000);
+test(
+  'the examples run, and print what the page shows',
+  { tags: 'slow' },
+  () => {
+    const [cwd, commands] = [scratch(), scratch()];
+    cpSync(SAMPLE, cwd, { recursive: true });
+    symlinkSync(bin, join(commands, 'schedsim'));
+    const env = { ...process.env, PATH: [commands, dirname(process.execPath), process.env.PATH].join(delimiter) };
+    const page = readFileSync(join(root, 'docs/administrators.md'), 'utf8');
+    const printed = [];
+    for (const [, language, file, code] of page.matchAll(/^```(\w+) ?(.*)\n([\s\S]*?)^```/gm)) {
+      if (file) writeFileSync(join(cwd, file), code);
+      if (language === 'text') expect(printed.at(-1)).toContain(code.trim());
+      if (language !== 'sh') continue;
+      const { status, stdout, stderr } = spawnSync('sh', ['-ec', code], { cwd, env, encoding: 'utf8' });
+      expect(status, `${code}\n${stderr}`).toBe(0);
+      printed.push(stdout);
+    }
+    expect(printed.length).toBeGreaterThan(5);
+  },
+  240_000,
+);
 
 /** Straight from the export's Submit and Start. */
 function meanWaitIn(text) {

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { readTrace, replay } from '../../src/index.ts';
 import { fidelityOf } from '../../src/metrics/fidelity.ts';
+import { search } from '../support/workloads.ts';
 import { logFile, logOf } from './logs.js';
 
 /** One processor, on which the jobs wait 0, 100, 200 and 300 s. */
@@ -39,7 +40,7 @@ test('the rank correlation is that of its definition, whatever the ties', () => 
       Number.isNaN(expected) ? null : expect.closeTo(expected, 12),
     );
   });
-  fc.assert(property, { seed: 1, numRuns: 300 });
+  fc.assert(property, search(300));
 });
 
 test('jobs with no recorded wait, and the warm-up, are on neither side', async () => {
