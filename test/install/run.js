@@ -1,7 +1,8 @@
 // Installs the committed package in each way that a user might, and uses it from outside the checkout.
 //   node test/install/run.js [PATTERN]
 import assert from 'node:assert/strict';
-import { existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { run, runChecks } from '../support/checks.js';
@@ -39,12 +40,16 @@ function project(folder) {
   return cwd;
 }
 
-function packed(folder) {
-  run('git', ['clone', '-q', root, 'clone'], { cwd: folder });
-  return join(
-    folder,
-    npm(join(folder, 'clone'), 'pack', '--silent', '--pack-destination', folder).trim().split('\n').at(-1),
-  );
+let tarball;
+
+/** Packing installs the build tools and builds, so the checks share one tarball. */
+function packed() {
+  if (tarball) return tarball;
+  const folder = mkdtempSync(join(tmpdir(), 'schedsim-'));
+  process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
+  run('git', ['clone', '-q', root, '.'], { cwd: folder });
+  tarball = join(folder, npm(folder, 'pack', '--silent').trim().split('\n').at(-1));
+  return tarball;
 }
 
 /** A policy file far from the installation must work in the command and in its threads. */
@@ -92,7 +97,7 @@ const CHECKS = {
     assert.equal(run('git', ['status', '--porcelain'], { cwd: folder }), '');
   },
   'a packed tarball, locally, with its types'(folder) {
-    const cwd = installLocally(folder, packed(folder));
+    const cwd = installLocally(folder, packed());
     writeFileSync(join(cwd, 'mine.mts'), POLICY);
     writeFileSync(join(cwd, 'program.mts'), PROGRAM);
     run(
@@ -110,11 +115,11 @@ const CHECKS = {
     );
     assert.equal(run(process.execPath, ['program.mjs'], { cwd }), '500 true function\n');
   },
-  'a packed tarball, globally': (folder) => installGlobally(folder, packed(folder)),
+  'a packed tarball, globally': (folder) => installGlobally(folder, packed()),
   'a git URL, locally': (folder) => installLocally(folder, gitUrl),
   'a git URL, globally': (folder) => installGlobally(folder, '--install-links', gitUrl),
   'schedsim/danfo, without and with danfojs-node'(folder) {
-    const cwd = installLocally(folder, packed(folder));
+    const cwd = installLocally(folder, packed());
     const start = `import { readTrace, replay } from 'schedsim';
       import { scheduleFrame, sweepFrame } from 'schedsim/danfo';
       const result = replay(await readTrace('log.swf'), { reservations: 0.1 });`;
