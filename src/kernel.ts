@@ -8,3 +8,4 @@ export { defineModel } from './kernel/model/define.ts';
 export { RandomStream } from './kernel/random.ts';
 export { ModelError } from './kernel/run/gathering.ts';
 export { type RunOptions, type RunResult, run } from './kernel/run/run.ts';
+export { seedOf } from './kernel/seeds.ts';

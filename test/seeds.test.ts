@@ -12,7 +12,9 @@ import { byHand } from './support/workloads.ts';
 /** As docs/rules.md states it. */
 const drawn = (seed, draw) =>
   1 +
-  Number(BigInt(`0x${createHash('sha256').update(`${seed}:${draw}`).digest('hex').slice(0, 12)}`) % (2n ** 31n - 2n));
+  Number(
+    BigInt(`0x${createHash('sha256').update(`${seed} draw ${draw}`).digest('hex').slice(0, 12)}`) % (2n ** 31n - 2n),
+  );
 
 test('a draw starts where the manual says, and draw 0 is the seed itself', () => {
   expect([undefined, 0, 1, 2].map((draw) => seedOf({ seed: 7, draw }))).toEqual([7, 7, drawn(7, 1), drawn(7, 2)]);
@@ -114,6 +116,7 @@ test('a sweep warns of related seeds, and runs a range of draws', async () => {
   expect(related.stdout + related.stderr).toContain('The seeds 1000 and 2000 give related');
   const draws = await swept('--draw', '1:2', '--out', 'draws');
   expect(draws.stdout + draws.stderr).not.toContain('related');
+  expect(draws.stdout).toMatch(/These 2 runs differ only by chance, which moves the mean slowdown on sample.swf from/);
   const rows = rowsOf(join(cwd, 'draws/results.csv'));
   expect(rows.map(({ draw }) => draw)).toEqual([1, 2]);
   expect(rows[0].mean_slowdown).not.toBe(rows[1].mean_slowdown);

@@ -1,3 +1,4 @@
+import { seedOf } from 'schedsim/kernel';
 import { example } from '../shared/command.js';
 import { BLUE, borders, dots, lines, ORANGE } from '../shared/picture.js';
 import { RANGE, SPACING, scatter } from './model.js';
@@ -6,7 +7,7 @@ import { cycle } from './split.js';
 /** @import { Point } from './model.js' */
 
 await example('swarm', { agents: 128, steps: 100 }, async ({ agents: size, steps }, options) => {
-  const world = scatter(options.seed ?? 123_456_789, size);
+  const world = scatter(seedOf(options), size);
   const { agents, checkpoints, groups } = await cycle(world, steps, options);
   const side = 2.2 * RANGE;
   /** @type {(point: Point) => Point} */

@@ -8,8 +8,8 @@ import sys
 from math import isfinite
 from typing import Any, Callable, Iterable, Mapping, SupportsFloat
 
-from . import _reads
 from ._jobs import Job
+from ._reads import absent, code_used, variables, watch
 from ._state import Context, OnEnd, State, View
 from ._wire import PROTOCOL, Message, Wire
 
@@ -19,13 +19,14 @@ def _claim_streams() -> Wire | None:
     # Processes that this one starts are not policies.
     if os.environ.pop("SCHEDSIM_PROTOCOL", None) is None:
         return None
+    variables.discard("SCHEDSIM_PROTOCOL")
     wire = Wire(open(os.dup(0), "rb"), open(os.dup(1), "wb"))
     with open(os.devnull, "rb") as nothing:
         os.dup2(nothing.fileno(), 0)
     os.dup2(2, 1)
     sys.stdout.flush()
     sys.stdout = sys.stderr
-    _reads.watch()
+    watch()
     return wire
 
 
@@ -76,6 +77,7 @@ def serve(
         "onEnd": on_end is not None,
         "skipIdle": skip_idle,
         "files": None if files is None else _files_of(script, files),
+        "runtime": f"{sys.prefix} {sys.version}",
     }
     try:
         _wire.send(hello)
@@ -116,13 +118,12 @@ def _scores(scores: Iterable[SupportsFloat]) -> Message:
 
 def _files_of(script: str, declared: Iterable[str | os.PathLike[str]]) -> list[str]:
     data = {os.path.normpath(os.path.join(os.path.dirname(script), path)) for path in declared}
-    return [script, *sorted((_reads.code_used(script)[0] | data) - {script})]
+    return [script, *sorted((code_used(script)[0] | data) - {script})]
 
 
 def _used_message(script: str) -> Message:
-    variables = sorted(_reads.variables)
-    own, packages = _reads.code_used(script)
-    return {"type": "used", "paths": sorted(own | packages), "variables": variables}
+    own, packages = code_used(script)
+    return {"type": "used", "paths": sorted(own | packages), "absent": sorted(absent), "variables": sorted(variables)}
 
 
 def _report(error: Exception) -> str:

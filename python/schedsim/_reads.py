@@ -11,10 +11,25 @@ _LIBRARY, _OWN = (os.path.join(os.path.dirname(os.path.realpath(path)), "") for 
 
 _code: set[str] = set()
 variables: set[str] = set()
+absent: set[str] = set()
+"""Where an import that failed would have found its module."""
+
+
+class _LastFinder:
+    @staticmethod
+    def find_spec(name: str, folders: Any = None, target: Any = None) -> None:
+        frame: Any = sys._getframe(1)
+        while frame.f_back and "importlib" in frame.f_code.co_filename:
+            frame = frame.f_back
+        caller = frame.f_code.co_filename
+        builtin = caller.startswith("<") or os.path.realpath(caller).startswith(_LIBRARY) and not _package_of(caller)
+        if not (builtin or os.path.realpath(caller).startswith(_OWN)):
+            stems = [os.path.abspath(os.path.join(folder, name.split(".")[-1])) for folder in folders or sys.path]
+            absent.update(stem + ending for stem in stems for ending in ("", ".py"))
 
 
 def watch() -> None:
-    """From now on, notes the variables that are read, and the code that is run without becoming a module."""
+    """From now on, notes the variables read, the imports that fail, and the code that runs without being a module."""
 
     def audit(event: str, args: tuple[Any, ...]) -> None:
         path = getattr(args[0], "co_filename", "") if event == "exec" else args[0] if event == "open" else ""
@@ -26,9 +41,13 @@ def watch() -> None:
             variables.add(name)
         return plain.__getitem__(environment, name)
 
+    finders: list[Any] = sys.meta_path
+    if _LastFinder in finders:
+        return
     plain: Any = type(os.environ)
     os.environ.__class__ = type(plain.__name__, (plain,), {"__getitem__": read})
     sys.addaudithook(audit)
+    finders.append(_LastFinder)
 
 
 def code_used(script: str) -> tuple[set[str], set[str]]:

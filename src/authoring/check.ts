@@ -8,8 +8,8 @@ import type { ReplayOptions } from '../replay/settings.ts';
 import { Run } from '../replay/simulation.ts';
 import type { Observer, SlotLoss } from '../scheduler/observer.ts';
 import { partsOf } from '../scheduler/policy/built-in-parts.ts';
-import type { Policy } from '../scheduler/policy/contract.ts';
-import { checkedDefinition } from '../scheduler/policy/define.ts';
+import type { Policy, PolicyDefinition } from '../scheduler/policy/contract.ts';
+import { checkedDefinition, flattened } from '../scheduler/policy/define.ts';
 import { PolicyError } from '../scheduler/policy/rule.ts';
 import { isSteady, mayGainFromSteady } from '../scheduler/policy/steady.ts';
 import { BESIEGED, randomCase, scaledTo, sieges, type TestCase, traceOf } from './cases.ts';
@@ -121,8 +121,8 @@ function differenceOf(starts: Float64Array, others: Float64Array, first = 'one r
 function examineSteady(subject: Subject, example: TestCase): Findings {
   const startsAs = (steady: boolean): Float64Array => {
     // A file is evaluated anew, so that no run begins with the variables of another.
-    const fresh = configurePolicy(subject.policy).policy;
-    return start({ ...subject, policy: { ...fresh, ...{ steady } } }, example).finish().schedule.start;
+    const fresh = { ...flattened(configurePolicy(subject.policy).policy as PolicyDefinition), steady };
+    return start({ ...subject, policy: fresh }, example).finish().schedule.start;
   };
   const attempt = (steady: boolean): Float64Array | PolicyError => {
     try {
@@ -135,11 +135,9 @@ function examineSteady(subject: Subject, example: TestCase): Findings {
   const definition = checkedDefinition(subject.policy);
   const [literal, kept] = [attempt(false), attempt(true)];
   if (literal instanceof PolicyError) return { contract: { fails: true, message: literal.message } };
-  const unlike =
-    kept instanceof PolicyError
-      ? 'a steady run ended in an error, which was not so in'
-      : differenceOf(kept, literal, 'a steady run');
-  if (unlike === undefined) return {};
+  const difference = kept instanceof PolicyError ? undefined : differenceOf(kept, literal, 'a steady run');
+  if (difference === undefined && !(kept instanceof PolicyError)) return {};
+  const unlike = difference ? `${difference} one that asked every time` : 'an answer changed after it had been kept';
   const again = attempt(false);
   if (again instanceof PolicyError || differenceOf(literal, again) !== undefined) return {};
   const advice = definition.steady
@@ -147,7 +145,7 @@ function examineSteady(subject: Subject, example: TestCase): Findings {
     : isSteady(definition)
       ? 'A backfill hook is asked any number of times, so it must change nothing'
       : 'The policy is right as it is, but do not declare it steady';
-  return { steady: { fails: isSteady(definition), message: `${unlike} one that asked every time. ${advice}` } };
+  return { steady: { fails: isSteady(definition), message: `${unlike}. ${advice}` } };
 }
 
 /** Listens to a run for a job that starts after a slot that it held. Call the result once the run has finished. */

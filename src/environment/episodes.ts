@@ -5,7 +5,7 @@ import { hashedBelow } from '../base/hash.ts';
 import { resolveOptions } from '../base/options.ts';
 import type { Measure } from '../experiment/judging/measure.ts';
 import { MAX_SEED } from '../kernel/random.ts';
-import { seedOf } from '../kernel/seeds.ts';
+import { seedOf, smallSeedWarning, warnOnce } from '../kernel/seeds.ts';
 import { type ReplayOptions, replayOptions } from '../replay/settings.ts';
 import { Run } from '../replay/simulation.ts';
 import type { EndedJob } from '../scheduler/policy/contract.ts';
@@ -69,6 +69,10 @@ export class Episodes {
   next(given: EpisodeOptions, onEnd?: (job: EndedJob) => void): { episode: Episode; window: Window } {
     const window = this.windowFor(given);
     const episode = new Episode(this.trace, { ...this.options, ...window }, this.measure, onEnd);
+    const { settings } = episode.run.setup;
+    // The place of an episode is hashed, so small seeds matter only to what its replay draws.
+    const draws = settings.reservations > 0 || settings.highPriority < 1 || (this.options.scenario?.length ?? 0) > 0;
+    if (draws) warnOnce(smallSeedWarning(settings));
     this.seed = 1 + hashedBelow(MAX_SEED, `next ${window.seed}`);
     return { episode, window };
   }

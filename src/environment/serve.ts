@@ -3,6 +3,7 @@ import { SchedsimError } from '../base/errors.ts';
 import { Dialogue, type Peer } from '../external/dialogue.ts';
 import { type Lines, type Message, messageIn } from '../external/lines.ts';
 import { PROTOCOL } from '../external/protocol.ts';
+import { seedOf } from '../kernel/seeds.ts';
 import type { Job } from '../scheduler/policy/contract.ts';
 import type { Episodes } from './episodes.ts';
 
@@ -40,8 +41,16 @@ function play(episodes: Episodes, peer: Peer, { type: _type, id, onEnd, ...given
   const { mirror } = dialogue;
   const options = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== null));
   const { episode, window } = episodes.next(options, onEnd ? (job) => mirror.noteEnd(job) : undefined);
-  const { classes } = episode.run.setup.settings;
-  peer.send({ type: 'begin', id, protocol: PROTOCOL, params: {}, classes, seed: window.seed, window });
+  const { settings } = episode.run.setup;
+  peer.send({
+    type: 'begin',
+    id,
+    protocol: PROTOCOL,
+    params: {},
+    classes: settings.classes,
+    seed: seedOf(settings),
+    window,
+  });
   let reward = 0;
   while (episode.queue !== undefined) {
     const queue: readonly Job[] = episode.queue;

@@ -1,11 +1,11 @@
 // Lays an experiment out as a grid: each cell is a log with its settings, and each arm a policy with its parameters.
 
 import { basename } from 'node:path';
-import { sha256Of } from '../base/hash.ts';
+import { hashedBelow, sha256Of } from '../base/hash.ts';
 import { flagName, resolveOptions } from '../base/options.ts';
 import { buildId } from '../base/package.ts';
 import { nameOf } from '../formats/source.ts';
-import { seedOf } from '../kernel/seeds.ts';
+import { MAX_SEED } from '../kernel/random.ts';
 import { configurePolicy, type PolicyRecord, sourceOf } from '../replay/policies.ts';
 import { type Action, type ActionRecord, recordOf } from '../replay/scenario.ts';
 import { resolveSettings, type Settings } from '../replay/settings.ts';
@@ -194,6 +194,11 @@ export function logKey({ sha256, options }: Pick<Log, 'sha256' | 'options'>): st
   return sha256Of(JSON.stringify([sha256, options]));
 }
 
+/** Another hash than that of a draw, so that no replication repeats one. */
+function replicationSeed(seed: number, replication: number): number {
+  return replication === 0 ? seed : 1 + hashedBelow(MAX_SEED, `${seed}:${replication}`);
+}
+
 function scheduleSpecOf(plan: Plan, { cell, arm, replication: asked }: Place): ScheduleSpec {
   const { cells, arms, logs, design } = plan;
   const { policy, whatIf } = arms[arm];
@@ -204,7 +209,7 @@ function scheduleSpecOf(plan: Plan, { cell, arm, replication: asked }: Place): S
     log: cells[cell].changed?.[arm]?.log ?? logKey(logs[cells[cell].log]),
     policy,
     scenario: whatIf?.scenario ?? plan.scenario,
-    settings: { ...settings, seed: seedOf({ seed: settings.seed, draw: replication }) },
+    settings: { ...settings, seed: replicationSeed(settings.seed, replication) },
     ...(replication > 0 && { shake: { share: design.shakeShare, seconds: design.shakeSeconds } }),
   };
 }

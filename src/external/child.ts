@@ -145,7 +145,9 @@ function environment(): NodeJS.ProcessEnv {
     PYTHONHASHSEED: '0',
     PYTHONDONTWRITEBYTECODE: '1',
     ...process.env,
-    PYTHONPATH: packageFile('python') + (PYTHONPATH ? delimiter + PYTHONPATH : ''),
+    PYTHONPATH: [packageFile('python'), packageFile('python/schedsim/_startup'), PYTHONPATH || []]
+      .flat()
+      .join(delimiter),
     SCHEDSIM_PROTOCOL: String(PROTOCOL),
   };
 }

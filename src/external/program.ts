@@ -15,6 +15,7 @@ export interface OpenedProgram {
   /** Absolute paths: a Python policy's own file first, and then those that it declares. */
   readonly files: readonly string[];
   readonly declaresFiles: boolean;
+  readonly runtime: string | undefined;
   /** Of the command and those files. It stays the same when their folder moves. */
   readonly hash: string;
   /** The policy for one run. */
@@ -64,7 +65,7 @@ function open(program: Program, command: string, own: readonly string[]): Opened
     throw new SchedsimError(`${program.label} or one of its files has changed since it was loaded; start again`);
   };
   within(program.label, () => checkedDefinition(fresh()));
-  return { files, declaresFiles: hello.files !== undefined, hash, fresh };
+  return { files, declaresFiles: hello.files !== undefined, runtime: hello.runtime, hash, fresh };
 }
 
 /** Runs the program as far as its hello. */

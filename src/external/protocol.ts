@@ -21,12 +21,16 @@ export interface Hello {
   readonly skipIdle?: boolean;
   /** Every file on which its decisions depend; absent if it does not say. */
   readonly files?: readonly string[];
+  /** Any text that changes with the installation that runs it, which decides where it finds its packages. */
+  readonly runtime?: string;
 }
 
 /** What a run depended on besides its `files`, which is known only at its end. */
 export interface Used {
   /** Files, and the folders of packages. */
   readonly paths: readonly string[];
+  /** What it looked for in vain. */
+  readonly absent: readonly string[];
   readonly variables: readonly string[];
 }
 
@@ -41,6 +45,7 @@ const FIELDS: Record<keyof Hello, Field> = {
   decides: [listed(DECIDERS.map(quoted), 'or'), (value) => DECIDERS.includes(value as Decider)],
   description: ['text', (value) => value === undefined || isText(value)],
   params: ['an object', (value) => value === undefined || Object(value).constructor === Object],
+  runtime: ['text', (value) => value === undefined || isText(value)],
   onEnd: SWITCH,
   skipIdle: SWITCH,
   files: ['a list of paths', (value) => value === undefined || (Array.isArray(value) && value.every(isText))],
@@ -66,10 +71,10 @@ export function helloIn({ type: _type, protocol, ...given }: Message): Hello {
 }
 
 export function usedIn(message: Message): Used {
-  const [paths, variables] = ['paths', 'variables'].map((name) => {
+  const [paths, absent, variables] = ['paths', 'absent', 'variables'].map((name) => {
     const value = message[name] ?? [];
     if (Array.isArray(value) && value.every((item) => typeof item === 'string')) return value;
     throw new SchedsimError(`said that it used ${quoted(value)} as ${quoted(name)}, which must be a list of texts`);
   });
-  return { paths, variables };
+  return { paths, absent, variables };
 }

@@ -32,8 +32,8 @@ export interface Seeded {
 }
 
 /** Where stream 0 starts. A hash, since numbers that are alike give Lehmer streams that are alike. */
-export function seedOf({ seed, draw }: Seeded): number {
-  return draw ? 1 + hashedBelow(MAX_SEED, `${seed}:${draw}`) : seed;
+export function seedOf({ seed = seedOptions.seed.default, draw }: Partial<Seeded>): number {
+  return draw ? 1 + hashedBelow(MAX_SEED, `${seed} draw ${draw}`) : seed;
 }
 
 const SMALL = 1000;
@@ -42,6 +42,14 @@ const REMEDY = 'For independent runs, keep one seed and vary the draw: --draw 1,
 export function smallSeedWarning({ seed, draw }: Seeded): string[] {
   if (seed >= SMALL || draw) return [];
   return [`Seeds under ${grouped(SMALL)}, such as 1, 2 and 3, share many of their random choices. ${REMEDY}`];
+}
+
+let warned = false;
+
+/** For what has no warnings among its results. A program may loop over a hundred small seeds. */
+export function warnOnce(warnings: readonly string[]): void {
+  if (!warned) for (const warning of warnings) process.emitWarning(warning);
+  warned ||= warnings.length > 0;
 }
 
 /** The pairs among so many seeds are enough to show how a list was made. */

@@ -39,8 +39,8 @@ function oneQueueWarning(policy: PolicyDefinition, workload: Workload, { partiti
     if (other === undefined) continue;
     const mayPart = builtInPolicy(policy.name) !== policy && (policy.classOf ?? policy.schedule) !== undefined;
     const effect =
-      policy.mayBackfill === false
-        ? 'A job that waits for one holds up the jobs of the other, so waits can be several times too long.'
+      policy.mayBackfill === false || policy.backfillDepth === 0 || policy.schedule
+        ? 'A job that waits for one can hold up the jobs of the other, so waits can be several times too long.'
         : 'While a job of one holds a slot, the first job of the other may get none.';
     return [
       `The partitions ${printable(one.name)} and ${printable(other.name)} share no node, but ${policy.name} keeps their jobs in one queue${mayPart ? ', unless its hooks tell them apart' : ''}. ${effect} Replay each with --partitions, or use --policy slurm.`,

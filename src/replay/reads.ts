@@ -21,6 +21,9 @@ const large = new Map<string, { stamp: string; hash: string }>();
 /** A package is loaded once in a thread's life, so it is hashed once too. */
 const packages = new Map<string, string>();
 
+/** By command, what the policy that it runs last said of its installation. A policy is loaded before its runs are sought. */
+export const runtimes = new Map<string, string | undefined>();
+
 function contentOf(path: string): string | null {
   const stats = statSync(path);
   if (!stats.isFile()) return stats.isDirectory() ? 'folder' : null;
@@ -69,6 +72,7 @@ const VIEWS = {
   package: packageContent,
   variable: (name: string) => hashOf(process.env[name] ?? null),
   variables: () => hashOf(Object.keys(process.env).sort()),
+  runtime: (command: string) => hashOf(runtimes.get(command) ?? null),
   program: () => null,
 } satisfies Record<string, (name: string) => string | null>;
 
@@ -86,7 +90,7 @@ export function holds({ kind, name, saw }: Read): boolean {
 }
 
 export function isOfPath({ kind }: Read): boolean {
-  return kind !== 'variable' && kind !== 'variables' && kind !== 'program';
+  return kind !== 'variable' && kind !== 'variables' && kind !== 'runtime' && kind !== 'program';
 }
 
 export function readText({ kind, name }: Read): string {

@@ -157,14 +157,14 @@ export function translateAction(action: Action, workload: Workload): { change: T
 }
 
 /** A switch gives all its policy's parameters anew, which is easily taken for a change of only those that it names. */
-export function droppedParameters(first: PolicyRecord, action: Effect, record: ActionRecord): string[] {
-  if (!('policy' in action && 'policy' in record) || record.policy.name !== first.name) return [];
-  const dropped = Object.entries(first.params).flatMap(([name, value]) =>
+export function droppedParameters(last: PolicyRecord, action: Effect, record: ActionRecord): string[] {
+  if (!('policy' in action && 'policy' in record) || record.policy.name !== last.name) return [];
+  const dropped = Object.entries(last.params).flatMap(([name, value]) =>
     Object.hasOwn(action.params ?? {}, name) || record.policy.params[name] === value ? [] : `${name}=${value}`,
   );
   if (dropped.length === 0) return [];
   return [
-    `The switch to ${first.name} at ${record.at} does not keep ${listed(dropped, 'and')}. A parameter that its params do not name goes back to its default.`,
+    `The switch to ${last.name} at ${record.at} does not keep ${listed(dropped, 'and')}. A parameter that its params do not name goes back to its default.`,
   ];
 }
 

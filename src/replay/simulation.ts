@@ -12,7 +12,14 @@ import { nodeCode, onMachine } from './machine.ts';
 import { configurePolicy, type PolicyRecord } from './policies.ts';
 import { type Reach, reachOf, strayActions } from './reach.ts';
 import { type Replay, resultOf } from './result.ts';
-import { type ActionRecord, droppedParameters, type Effect, type Seconds, translateAction } from './scenario.ts';
+import {
+  type ActionRecord,
+  droppedParameters,
+  type Effect,
+  type Seconds,
+  timeIn,
+  translateAction,
+} from './scenario.ts';
 import { type ReplayOptions, resolveSettings, type Settings } from './settings.ts';
 
 /** A replay that can be paused, changed and forked. */
@@ -207,6 +214,13 @@ export class Run implements Simulation {
     return error;
   }
 
+  /** By the actions so far. */
+  private policyAt(time: number): PolicyRecord {
+    const timeOf = ({ at }: ActionRecord): number => timeIn(this.setup.workload, at, 'at');
+    const switches = this.scenario.filter((action) => 'policy' in action).filter((action) => timeOf(action) <= time);
+    return switches.sort((one, other) => timeOf(one) - timeOf(other)).at(-1)?.policy ?? this.setup.policy;
+  }
+
   private adopt(policy: Policy): void {
     if (partsOf(policy).closeProcess) this.programs.push(policy);
   }
@@ -221,7 +235,7 @@ export class Run implements Simulation {
       const { policy } = change.policy;
       const { workload, settings } = this.setup;
       this.adopt(policy);
-      this.unfollowed = this.unfollowed.concat(droppedParameters(this.setup.policy, action, record));
+      this.unfollowed = this.unfollowed.concat(droppedParameters(this.policyAt(change.at), action, record));
       if (workload.trace.cluster)
         this.unfollowed = this.unfollowed.concat(nodeCode().unusedBy(change.policy, workload, settings.placement));
     }

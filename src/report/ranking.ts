@@ -28,8 +28,18 @@ function casesWith({ periods }: Standing, wanted: Verdict): number {
   return periods.filter((one) => isJudged(one) && one.verdict === wanted).length;
 }
 
+/** Whether what is ranked is one run, repeated with other random choices. */
+function isRepeated({ cells, logs }: Results, { log }: Ranking): boolean {
+  const own = cells.filter((cell) => logs[cell.log].label === log);
+  return (
+    new Set(own.map(({ settings }) => JSON.stringify({ ...settings, seed: undefined, draw: undefined }))).size === 1
+  );
+}
+
 /** The first two columns are text. */
-export function rankingRows({ measure }: Results, { log, standings }: Ranking): string[][] {
+export function rankingRows(results: Results, ranking: Ranking): string[][] {
+  const [{ measure }, { log, standings }] = [results, ranking];
+  const hasVerdicts = !isRepeated(results, ranking);
   const cases = standings[0].values.length;
   const heading =
     cases === 1
@@ -44,7 +54,7 @@ export function rankingRows({ measure }: Results, { log, standings }: Ranking): 
     }
     const [{ low, high, verdict }] = periods;
     const range = low === null || high === null ? '-' : [high, low].map(quotientAt).map(quotientText).join(' to ');
-    return [valueText(measure, values[0]), over, range, isJudged(periods[0]) ? verdict : '-'];
+    return [valueText(measure, values[0]), over, range, hasVerdicts && isJudged(periods[0]) ? verdict : '-'];
   };
   return [
     ['Rank', log === null ? 'Policy' : 'Case', ...heading],
@@ -53,7 +63,8 @@ export function rankingRows({ measure }: Results, { log, standings }: Ranking): 
 }
 
 /** Who is first, and how far the periods bear that out. */
-export function rankingHeadline({ measure }: Results, { log, standings }: Ranking): string {
+export function rankingHeadline(results: Results, ranking: Ranking): string {
+  const [{ measure }, { log, standings }] = [results, ranking];
   const [first] = standings;
   const cases = first.values.length;
   const labels = (chosen: readonly Standing[]): string[] => chosen.map(({ label }) => label);
@@ -61,6 +72,10 @@ export function rankingHeadline({ measure }: Results, { log, standings }: Rankin
   const rest = standings.slice(leaders.length);
   const where = `by ${measure.label}${cases > 1 ? ` over ${counted(cases, 'case')}` : ''}${log === null ? '' : ` on ${log}`}`;
   if (rest.length === 0) return `All ${grouped(standings.length)} are level ${where}.`;
+  if (isRepeated(results, ranking)) {
+    const [low, high] = [first, rest[rest.length - 1]].map(({ values }) => valueText(measure, values[0]));
+    return `These ${grouped(standings.length)} runs differ only by chance, which moves the ${measure.label} on ${log} from ${low} to ${high}.`;
+  }
   const level = leaders.length > MOST_NAMED ? [first.label, `${grouped(leaders.length - 1)} others`] : labels(leaders);
   const lead = `${listed(level, 'and')} ${leaders.length > 1 ? 'rank' : 'ranks'} first ${where}`;
   const others = (chosen: readonly Standing[], conjunction: 'and' | 'or'): string =>
@@ -97,6 +112,7 @@ export function rankingNote(results: Results, ranking: Ranking, comparisons: rea
         : '* ran other jobs than the first case of the sweep, so its value is not like for like.'),
     judged &&
       standings.length > 2 &&
+      !isRepeated(results, ranking) &&
       `Picking the best of ${grouped(standings.length)} on these same jobs flatters it, and no interval allows for that; schedsim tune tests a winner on other jobs.`,
     judged &&
       (log !== null || comparisons.some(({ warnings }) => warnings.length > 0)) &&

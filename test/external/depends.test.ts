@@ -7,16 +7,20 @@ import { hasPython } from '../support/python.ts';
 import { logText, rowsOf, workspace } from '../support/sweeps.ts';
 
 const POLICY = `import os, runpy, sys
+variable = int(os.environ.get("PLACE", 0))
 import schedsim
 project = os.path.dirname(os.path.dirname(__file__))
 sys.path += [os.path.join(project, "lib"), os.path.join(project, "venv", "site-packages")]
 import helper, installed
 by_path = runpy.run_path(os.path.join(project, "lib", "by_path.py"))["place"]
-variable = int(os.environ.get("PLACE", 0))
 
 def pick(view):
     import late
-    return view.choices[-((helper.place + installed.place + by_path + variable + late.place) % 2)]
+    try:
+        from optional import place
+    except ImportError:
+        place = 0
+    return view.choices[-((helper.place + installed.place + by_path + variable + late.place + place) % 2)]
 
 schedsim.serve(pick=pick, files=[])`;
 
@@ -56,4 +60,8 @@ test.skipIf(!hasPython())('a change in any of them makes a new run', async () =>
     expect(await swept(), path).toEqual([1, at % 2 === 1]);
   }
   expect(await swept({ PLACE: '1' })).toEqual([1, false]);
+  write('venv/site-packages/optional.py', 'place = 1');
+  expect(await swept({ PLACE: '1' })).toEqual([1, true]);
+  write('other/late.py', 'place = 0');
+  expect(await swept({ PLACE: '1', PYTHONPATH: join(cwd, 'other') })).toEqual([1, false]);
 });

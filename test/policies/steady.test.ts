@@ -3,8 +3,8 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { traceOf } from '../../src/authoring/cases.ts';
 import { checkPolicy } from '../../src/authoring/check.ts';
-import { readMachine, readTrace, replay, simulate } from '../../src/index.ts';
-import { byHand, holds, settings, startsOf, workloads } from '../support/workloads.ts';
+import { definePolicy, readMachine, readTrace, replay, simulate } from '../../src/index.ts';
+import { byHand, holds, inFull, settings, startsOf, workloads } from '../support/workloads.ts';
 
 /** Each hook that may write, with an answer that is fit for it. */
 const WRITERS = {
@@ -45,18 +45,27 @@ const crowds = workloads({ most: 30 }).map((workload) => ({
   jobs: workload.jobs.flatMap((job) => [job, { ...job, procs: 1 }, job, { ...job, procs: 1, run: job.run / 2 }]),
 }));
 
+function isMisled(starts, steadyStarts) {
+  try {
+    return `${steadyStarts()}` !== `${starts}`;
+  } catch (error) {
+    expect(error.message).toContain('changed an answer that had been kept');
+    return true;
+  }
+}
+
 describe('a variable that one hook writes and a backfill hook reads', () => {
   test.each(Object.keys(WRITERS))('gives the starts of memory, and of keeping no answers: %s', (hook) => {
     let misled = 0;
-    holds(25, crowds, settings, fc.constantFrom(...READERS), (workload, options, reader) => {
+    holds(inFull(12), crowds, settings, fc.constantFrom(...READERS), (workload, options, reader) => {
       const under = (policy) =>
         startsOf(workload, { ...options, ...(hook === 'onInterrupt' && { speculate: true }), policy });
       const starts = under(inVariable(WRITERS[hook], reader));
       expect(starts).toEqual(under(inMemory(WRITERS[hook], reader)));
       expect(starts).toEqual(under({ ...inVariable(WRITERS[hook], reader), steady: false }));
-      if (`${starts}` !== `${under({ ...inVariable(WRITERS[hook], reader), steady: true })}`) misled++;
+      if (isMisled(starts, () => under({ ...inVariable(WRITERS[hook], reader), steady: true }))) misled++;
     });
-    // The cases are sharp enough: a false promise does change their starts.
+    // The cases are sharp enough: a false promise changes their starts, or is caught.
     expect(misled).toBeGreaterThan(0);
   });
 
@@ -69,13 +78,55 @@ describe('a variable that one hook writes and a backfill hook reads', () => {
     const under = (policy) => replay(trace, { machine, policy, firstJobs: 300, load: 20 }).schedule.start;
     const starts = under(inVariable(writer, READERS[0]));
     expect(starts).toEqual(under(inMemory(writer, READERS[0])));
-    expect(starts).not.toEqual(under({ ...inVariable(writer, READERS[0]), steady: true }));
+    expect(isMisled(starts, () => under({ ...inVariable(writer, READERS[0]), steady: true }))).toBe(true);
   });
 
   test('gives the mean wait of the first release on the sample', async () => {
     const reader = (read) => ({ mayBackfill: (job, state) => job.estimate < 3600 || read(state) - job.index > 20 });
     const policy = inVariable((note) => ({ classOf: (job, state) => note(job, state, 0) }), reader);
     expect(Math.round(replay(await readTrace('traces/sample.swf'), { policy }).summary.wait.mean)).toBe(24_732);
+  });
+});
+
+describe('on the sample', async () => {
+  const trace = await readTrace('traces/sample.swf');
+  const summaryOf = (policy) => replay(trace, { policy, firstJobs: 2000 }).summary;
+  const reader = (read) => ({ mayBackfill: (job, state) => job.estimate < 3600 || read(state) - job.index > 200 });
+  const latest = () => inVariable(WRITERS.classOf, reader);
+
+  test('the methods of a class count as hooks', () => {
+    const inClass = () => Object.create(latest());
+    const { wait } = summaryOf(inMemory(WRITERS.classOf, reader));
+    expect([summaryOf(inClass()).wait, summaryOf(definePolicy(inClass())).wait]).toEqual([wait, wait]);
+  });
+
+  test('a policy that spreads a steady one does not inherit its promise', () => {
+    const base = definePolicy({ name: 'base', steady: true });
+    expect(summaryOf(definePolicy({ ...base, ...latest() })).wait).toEqual(summaryOf(latest()).wait);
+  });
+
+  test('a false promise ends the run', () => {
+    expect(() => summaryOf(definePolicy({ ...latest(), steady: true }))).toThrow(/hook mayBackfill.*Remove "steady/);
+    const turning = inVariable(WRITERS.classOf, READERS[1]);
+    expect(() => replay(trace, { policy: { ...turning, steady: true }, load: 2 })).toThrow(
+      /hook backfillOrder.*Remove/,
+    );
+  });
+
+  test('a backfill hook that changes something is warned of', () => {
+    let calls = 0;
+    const { warnings } = summaryOf({ name: 'mine', mayBackfill: () => ++calls % 50 === 0 });
+    expect(warnings).toContainEqual(expect.stringContaining('Add "steady: false"'));
+  });
+
+  test('mayStart may write to the memory of a steady policy', () => {
+    const policy = {
+      name: 'mine',
+      memory: () => ({ asked: 0 }),
+      mayStart: (job, { memory, free, processors }) => ++memory.asked % 7 > 0 || job.procs < 8 || free === processors,
+      mayBackfill: (job) => job.estimate < 600,
+    };
+    expect(summaryOf({ ...policy, steady: true }).wait).toEqual(summaryOf(policy).wait);
   });
 });
 
@@ -118,9 +169,7 @@ describe('a slow run', () => {
 
   test('says what to declare', () => {
     expect(adviceFor(refusing)).toMatch(/mayBackfill is asked again.*add "steady: true"/);
-    expect(adviceFor({ priority: () => 0, mayBackfill: false })).toMatch(
-      /priority changes no variable.*"steady: true"/,
-    );
+    expect(adviceFor({ priority: () => 0, mayBackfill: false })).toMatch(/priority is asked in order.*"steady: true"/);
   });
 
   test('says nothing where that would not help, or is not needed', () => {
@@ -130,7 +179,7 @@ describe('a slow run', () => {
   });
 });
 
-describe('policy check', () => {
+describe('policy check', { tags: ['slow'] }, () => {
   const findingFor = (policy) => checkPolicy({ policy }, 123_456_789).findings.steady;
   /** Each run begins by calling `memory`, which here stands for loading the file anew. */
   const latest = (more) => {
@@ -153,7 +202,7 @@ describe('policy check', () => {
     const { fails, message, example } = findingFor(latest({ steady: true }));
     expect([fails, message]).toEqual([true, expect.stringContaining('Remove "steady: true"')]);
     const under = (policy) => startsOf(example, { ...example.options, policy });
-    expect(under(latest({ steady: true }))).not.toEqual(under(latest()));
+    expect(isMisled(under(latest()), () => under(latest({ steady: true })))).toBe(true);
   });
 
   test('only notes it of a policy that made none', () => {

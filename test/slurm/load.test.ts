@@ -39,3 +39,29 @@ describe.each([
     expect(await startsOf(CONF, [FIRST, [600, 10, `-t 1 ${flags}`, { eligible: 7800 }]], { load })).toEqual([0, start]);
   });
 });
+
+describe('a gap that held a job in the log still does at a higher load', () => {
+  const spans = (...rows) => ({
+    'reservations.txt': table(
+      'Name|TimeStart|TimeEnd|NodeName',
+      ...rows.map(([name, from, until]) => `${name}|${dateAt(from)}|${dateAt(until)}|n1`),
+    ),
+  });
+
+  test('between two reservations', async () => {
+    // At twice the load the gap is from 6,000 to 9,000, and the next from 12,000 on.
+    const files = spans(['a', 6000, 12_000], ['b', 18_000, 24_000]);
+    const startOf = async (minutes, submit) =>
+      (await startsOf(CONF, [FIRST, [submit, 10, `-t ${minutes}`]], { load: 2, files }))[1];
+    expect(await startOf(90, 12_120)).toBe(6060);
+    // One that never fitted does not now, and one that still fits is held to its whole limit.
+    expect(await startOf(110, 12_120)).toBe(12_000);
+    expect(await startOf(40, 14_400)).toBe(12_000);
+  });
+
+  test('within its own, when another follows', async () => {
+    const files = spans(['class', 6000, 12_000], ['maintenance', 12_000, 240_000]);
+    const jobs = [FIRST, [6120, 10, '-t 90', { Reservation: 'class' }]];
+    expect(await startsOf(CONF, jobs, { load: 2, files })).toEqual([0, 3060]);
+  });
+});

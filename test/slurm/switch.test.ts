@@ -76,3 +76,12 @@ test("a switch says which of the run's parameters it does not keep", async () =>
     expect.stringMatching(/^The switch to slurm at 5 does not keep version=24.11\./),
   );
 });
+
+test("a second switch says which of the first's parameters it does not keep", async () => {
+  const scenario = [
+    { at: 2, policy: 'slurm', params: { bf_interval: 10 } },
+    { at: 5, policy: 'slurm', params: { bf_window: 60 } },
+  ];
+  const { summary } = await play('NodeName=n1 CPUs=1', [[0, 10, '-t 1']], { scenario });
+  expect(summary.warnings).toContainEqual(expect.stringContaining('at 5 does not keep bf_interval=10.'));
+});

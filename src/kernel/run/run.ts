@@ -7,7 +7,7 @@ import type { Counts } from '../executors/part.ts';
 import { sequential } from '../executors/sequential.ts';
 import type { Emitted, Model, ModelDefinition } from '../model/contract.ts';
 import { checkedModel } from '../model/define.ts';
-import { smallSeedWarning } from '../seeds.ts';
+import { smallSeedWarning, warnOnce } from '../seeds.ts';
 import { Gathering } from './gathering.ts';
 import { placementOf, runShare } from './share.ts';
 import { runTeam } from './team.ts';
@@ -32,9 +32,6 @@ export interface RunResult<Output = unknown, Result = unknown> {
 /** Unless there are more cores. Each pair of threads has a channel, and no result depends on their number. */
 const MOST_THREADS = 64;
 
-/** A program may loop over a hundred small seeds. */
-let warned = false;
-
 /** Runs a model until no message is left before `until`. */
 export async function run<Params, Output, Result>(
   definition: ModelDefinition<Params, Output, Result>,
@@ -46,10 +43,7 @@ export async function run<Params, Output, Result>(
   }
   const { params = {} as Params, onRecord, ...given } = options;
   const settings = resolveOptions(runOptions, given);
-  for (const warning of warned ? [] : smallSeedWarning(settings)) {
-    warned = true;
-    process.emitWarning(warning);
-  }
+  warnOnce(smallSeedWarning(settings));
   const model = checkedModel(await definition.build(copyOfParams(params)));
   if (settings.executor === 'optimistic' && model.copy === undefined) {
     throw new SchedsimError('the optimistic executor needs a model with copy, to save the states that it may restore');

@@ -25,12 +25,14 @@ export class Backfill {
   private readonly foresight: Foresight | undefined;
 
   constructor(jobs: Jobs, gate: Gate) {
-    const { backfillOrder, mayBackfill } = jobs.rule.hooks;
+    const { backfillOrder, mayBackfill, mayStart, memory } = jobs.rule.hooks;
     this.jobs = jobs;
     this.gate = gate;
     this.misfits = new Misfits(jobs.resources);
     const hasHooks = jobs.rule.backfills && (typeof backfillOrder === 'function' || typeof mayBackfill === 'function');
-    this.foresight = hasHooks && jobs.rule.isSteady ? new Foresight(jobs.rule, jobs.queue) : undefined;
+    // A job that is left out of the shortlist is not put to `mayStart`, which may write to the memory.
+    const mayKeep = jobs.rule.isSteady && !(mayStart && memory);
+    this.foresight = hasHooks && mayKeep ? new Foresight(jobs.rule, jobs.queue) : undefined;
   }
 
   resume(): void {

@@ -134,7 +134,8 @@ export interface PolicyDefinition<
   readonly memory?: () => Memory;
   /**
    * Makes long queues fast, by a promise about variables outside `state.memory`: `backfillOrder` and `mayBackfill` read
-   * none that changes, and `priority` changes none. It goes without saying if those first two are the only hooks.
+   * none that changes, and `priority` and `mayStart` change none. It goes without saying if the first two are the only
+   * hooks.
    */
   readonly steady?: boolean;
 

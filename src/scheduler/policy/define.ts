@@ -41,7 +41,20 @@ const COMPANIONS = [
 export function definePolicy<const Declared extends Parameters = Record<never, never>, Memory = undefined>(
   definition: PolicyDefinition<Declared, Memory>,
 ): Policy {
-  return Object.freeze({ ...checkedDefinition(definition) });
+  const policy = flattened(checkedDefinition(definition));
+  // The promise is about these hooks, so a policy that spreads them among others must make its own.
+  if (policy.steady) Object.defineProperty(policy, 'steady', { enumerable: false });
+  return Object.freeze(policy);
+}
+
+/** A plain copy. A policy may be an instance of a class, whose methods spreading alone would lose. */
+export function flattened(policy: PolicyDefinition): PolicyDefinition {
+  const members = Object.keys(SHAPES).flatMap((name) => {
+    const value: unknown = Reflect.get(policy, name);
+    if (value === undefined) return [];
+    return [[name, typeof value === 'function' && !Object.hasOwn(policy, name) ? value.bind(policy) : value]];
+  });
+  return { ...policy, ...Object.fromEntries(members) };
 }
 
 /** Refuses anything that would otherwise be ignored in silence, such as a misspelt hook. */

@@ -43,8 +43,9 @@ export class Rule {
   readonly depth: number;
   readonly backfillDepth: number;
   readonly priorityPeriod: number;
-  /** Set once the run has proved slow for want of `steady`. */
+  /** Set once the run has shown that `steady` should be declared, as true or as false. */
   advice: string | undefined = undefined;
+  private readonly promisesSteady: boolean;
   private untilSlow: number;
   private readonly scene: Scene;
   private readonly own: Belongings;
@@ -57,6 +58,7 @@ export class Rule {
     this.hooks = hooksOf(given);
     this.parts = partsOf(given);
     this.isSteady = isSteady(given);
+    this.promisesSteady = given.steady === true;
     this.untilSlow = callsUntilSlow(given, scene.roster.count);
     this.scene = scene;
     this.depth = this.setting(given, 'depth', 1);
@@ -237,6 +239,14 @@ export class Rule {
 
   schedule(context: Context): void {
     this.guarded('schedule', undefined, () => this.hooks.schedule?.(context));
+  }
+
+  /** Told that an answer which was kept has changed. A policy that promised nothing goes on, with a warning. */
+  provedUnsteady(hook: string, entry: Entry): void {
+    const what = 'changed an answer that had been kept, so some starts may be wrong';
+    if (this.promisesSteady)
+      throw this.fault(hook, entry, `${what}. Remove "steady: true", or keep what changes in state.memory`);
+    this.advice = `${this.fault(hook, entry, what).message}. Add "steady: false" to the policy, and run it again.`;
   }
 
   blind(): BlindHooks {

@@ -2,21 +2,22 @@
 import { quoted } from '../../base/text.ts';
 import type { PolicyDefinition } from './contract.ts';
 
-/** What is fixed before a run's first instant, and the two hooks that the contract forbids to change anything. */
-const INERT: ReadonlySet<string> = new Set<keyof PolicyDefinition>([
-  'memory',
-  'depth',
-  'priorityPeriod',
-  'backfillDepth',
-  'backfillOrder',
-  'mayBackfill',
-]);
+/** The hooks that are called as a run goes on, but for the two that the contract forbids to change anything. */
+const WRITERS = [
+  'classOf',
+  'priority',
+  'mayStart',
+  'nodePriority',
+  'predict',
+  'extend',
+  'onEnd',
+  'onInterrupt',
+  'schedule',
+] as const;
 
-/** Any other hook may write a variable of its file, and nothing shows from outside whether it does. */
+/** Any of those may write a variable of its file, and nothing shows from outside whether it does. */
 export function isSteady(policy: PolicyDefinition): boolean {
-  if (policy.steady !== undefined) return policy.steady;
-  for (const name in policy) if (!INERT.has(name) && typeof Reflect.get(policy, name) === 'function') return false;
-  return true;
+  return policy.steady ?? WRITERS.every((hook) => policy[hook] === undefined);
 }
 
 /** Whether it has a hook that a steady run asks in another way. */
@@ -30,9 +31,9 @@ export function callsUntilSlow(policy: PolicyDefinition, jobs: number): number {
 }
 
 export function steadyAdvice(name: string, hook: 'priority' | 'backfillOrder' | 'mayBackfill'): string {
-  const [cause, promise] =
+  const cause =
     hook === 'priority'
-      ? ['its long queue is sorted at every pass, so that priority is asked in order', 'priority changes no variable']
-      : [`${hook} is asked again at every pass of its long queue`, 'its backfill hooks read no variable that changes'];
-  return `the policy ${quoted(name)} is slow, because ${cause}. If ${promise} outside state.memory, add "steady: true" to the policy, and test that with schedsim policy check`;
+      ? 'its long queue is sorted at every pass, so that priority is asked in order'
+      : `${hook} is asked again at every pass of its long queue`;
+  return `The policy ${quoted(name)} is slow, because ${cause}. If no hook changes a variable outside state.memory, add "steady: true" to the policy.`;
 }

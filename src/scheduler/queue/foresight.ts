@@ -13,6 +13,12 @@ const LONGEST_REST = 1024;
 /** After a pause, so many passes keep no answers. A program that pauses at every step would gain nothing from them. */
 const PASSES_AFTER_PAUSE = 16;
 
+/** An answer that has been kept: a refusal of `first`, or its place before `second`. */
+interface Kept {
+  readonly first: Entry;
+  readonly second: Entry | undefined;
+}
+
 /**
  * Lets the shortlist remember those answers of a steady policy's backfill hooks that cannot change: it leaves out the jobs
  * that `mayBackfill` will always refuse, and is kept in `backfillOrder`. It changes no start, only the time taken.
@@ -30,6 +36,12 @@ export class Foresight implements Order {
   /** The size of the machine for which the answers were given. */
   private processors: number;
   private untilKeeping = 0;
+  /** One of these is asked again at each pass, in turn, so that a false promise seldom goes unnoticed. */
+  private kept: Kept[] = [];
+  private turn = 0;
+  /** The last comparison's jobs, in the order that it gave. */
+  private ahead: Entry | undefined = undefined;
+  private behind: Entry | undefined = undefined;
 
   constructor(rule: Rule, queue: Queue) {
     this.rule = rule;
@@ -50,6 +62,7 @@ export class Foresight implements Order {
     const { processors } = this.rule.state;
     if (processors !== this.processors) this.forget();
     this.processors = processors;
+    this.askAgain();
     if (this.untilKeeping > 0 && --this.untilKeeping > 0) return;
     if (this.canOrder && queue.size >= LONG_QUEUE && this.untilTest-- === 0) {
       this.untilTest = Math.max(PASSES_A_TEST, queue.size);
@@ -62,7 +75,7 @@ export class Foresight implements Order {
   /** The program that runs the simulation has had its turn, and may have changed a variable that the hooks read. */
   resume(): void {
     if (this.untilKeeping === 0) this.forget();
-    this.untilKeeping = PASSES_AFTER_PAUSE;
+    this.untilKeeping = Math.max(this.untilKeeping, PASSES_AFTER_PAUSE);
   }
 
   /** Told of a job that `mayBackfill` has just refused. */
@@ -72,6 +85,7 @@ export class Foresight implements Order {
     if (queue.size < LONG_QUEUE || rule.hasDrawn || this.untilKeeping > 0 || this.rest-- > 0) return;
     const stands = this.hooks.mayBackfill(rule.viewOf(entry)) === false;
     if (stands) queue.bar(entry);
+    if (stands) this.kept.push({ first: entry, second: undefined });
     this.lastRest = stands ? 0 : Math.min(LONGEST_REST, 2 * this.lastRest + 1);
     this.rest = this.lastRest;
   }
@@ -81,13 +95,42 @@ export class Foresight implements Order {
     const { rule } = this;
     const inTurn = precedes(first, second);
     const answer = this.hooks.compare(rule.viewOf(inTurn ? second : first), rule.viewOf(inTurn ? first : second));
-    if (answer !== undefined) return inTurn === answer >= 0;
-    this.canOrder = false;
-    return inTurn;
+    if (answer === undefined) this.canOrder = false;
+    const isAhead = answer === undefined ? inTurn : inTurn === answer >= 0;
+    this.ahead = isAhead ? first : second;
+    this.behind = isAhead ? second : first;
+    return isAhead;
+  }
+
+  private askAgain(): void {
+    const { kept, rule, ahead, behind } = this;
+    if (ahead !== undefined && ahead !== behind && kept.length < this.queue.size)
+      kept.push({ first: ahead, second: behind });
+    while (kept.length > 0) {
+      this.turn = (this.turn + 1) % kept.length;
+      const { first, second } = kept[this.turn];
+      if (first.state !== 'waiting' || (second ? second.state !== 'waiting' || !this.keepsOrder : !first.barred)) {
+        kept[this.turn] = kept[kept.length - 1];
+        kept.pop();
+        continue;
+      }
+      const changed = second
+        ? !this.precedes(first, second) && this.canOrder
+        : this.hooks.mayBackfill(rule.viewOf(first)) !== false;
+      if (changed) {
+        rule.provedUnsteady(second ? 'backfillOrder' : 'mayBackfill', first);
+        this.forget();
+        this.untilKeeping = Infinity;
+      }
+      break;
+    }
+    this.ahead = undefined;
   }
 
   private forget(): void {
     this.untilTest = 0;
+    this.kept = [];
+    this.ahead = undefined;
     this.queue.relist(this.queue.plainOrder);
   }
 

@@ -5,10 +5,10 @@ import { isTimeZone, parseDate, TimeZone } from '../../workload/dates.ts';
 import { type Labels, labelAt } from '../../workload/trace.ts';
 import { idOf, paced, userOf, type Workload } from '../../workload/workload.ts';
 import type { Entry } from '../entry.ts';
-import { setOf } from './node-set.ts';
+import { overlaps, setOf } from './node-set.ts';
 import type { Setting } from './state.ts';
 import { type Clause, type Terms, termsIn } from './terms.ts';
-import type { Application, Condition, Dependency } from './ticket.ts';
+import type { Application, Condition, Dependency, Reserved } from './ticket.ts';
 
 /** A drain or a reservation that had not ended at the export is taken to end this long after the last submit. */
 const WEEK = 7 * 86_400;
@@ -82,7 +82,7 @@ export class Applications {
 
   /** The site's reservations and drains, on the replay's clock. */
   closuresOf({ nodes, reservations, events }: Machine): Pick<Setting, 'reservations' | 'drains'> {
-    const { trace, submit, count } = this.workload;
+    const { trace, submit, count, pace } = this.workload;
     if (trace.startTime === undefined) return { reservations: [], drains: [] };
     const placed = (span: NodeSpan) => ({
       start: this.timeOf(span.start),
@@ -90,10 +90,18 @@ export class Applications {
       nodes: setOf(nodes.length, span.nodes),
     });
     const matters = ({ start, end }: { start: number; end: number }): boolean => end > Math.max(start, submit[0]);
+    const spans = reservations
+      .map((span) => ({ name: span.name, kind: 'site' as const, ...placed(span) }))
+      .filter(matters);
+    const byEnd = spans.toSorted((one, other) => other.end - one.end);
+    const squeezeOf = (span: (typeof spans)[number]): Reserved['squeezed'] => {
+      const before = byEnd.find(({ end, nodes }) => end <= span.start && overlaps(nodes, span.nodes));
+      return { load: pace.load, after: before?.end ?? -Infinity };
+    };
     return {
-      reservations: reservations
-        .map((span) => Object.freeze({ name: span.name, kind: 'site' as const, ...placed(span) }))
-        .filter(matters),
+      reservations: spans.map((span) =>
+        Object.freeze({ ...span, ...(pace.load > 1 && { squeezed: squeezeOf(span) }) }),
+      ),
       drains: events.map((span) => Object.freeze(placed(span))).filter(matters),
     };
   }

@@ -81,7 +81,7 @@ export class Closures {
     let opens = own?.end ?? Infinity;
     for (const span of this.reservations) {
       if (span.end <= from || (span.kind === 'site' && span.name === own?.name)) continue;
-      const limit = span.kind === 'site' ? job.limit : job.clearance;
+      const limit = reachOf(job, span, own);
       if (span.start < from + limit) {
         if (overlaps(request.allowed, span.nodes)) opens = Math.min(opens, span.end);
         subtract(open, span.nodes);
@@ -96,11 +96,13 @@ export class Closures {
 
   /** The first reservation that keeps a job from some of its nodes now. */
   inTheWayOf({ ticket, request }: Bid, now: number): Reserved | undefined {
+    const { job } = ticket;
+    const own = this.named(job, now);
     return this.reservations.find(
-      ({ name, start, nodes, kind }) =>
-        start < now + (kind === 'site' ? ticket.job.limit : ticket.job.clearance) &&
-        name !== ticket.job.reservation &&
-        overlaps(request.allowed, nodes),
+      (span) =>
+        span.start < now + reachOf(job, span, own) &&
+        span.name !== job.reservation &&
+        overlaps(request.allowed, span.nodes),
     );
   }
 
@@ -109,4 +111,15 @@ export class Closures {
     this.nextEnd = this.reservations.reduce((first, { end }) => Math.min(first, end), Infinity);
     this.nextStart = this.stated.find(({ start }) => start > this.lastChange)?.start ?? Infinity;
   }
+}
+
+/**
+ * How long before a reservation a job must start. `--load` shrinks the gaps between reservations and not jobs' limits,
+ * so a job could find no gap for weeks. For a gap that held it in the log and is now too short, its limit shrinks too.
+ */
+function reachOf({ limit, clearance }: Application, span: Reserved, own: Reserved | undefined): number {
+  if (span.squeezed === undefined) return span.kind === 'site' ? limit : clearance;
+  const { load, after } = span.squeezed;
+  const gap = span.start - (own?.start ?? after);
+  return gap < limit && limit < (gap + 1) * load ? Math.floor(limit / load) : limit;
 }
