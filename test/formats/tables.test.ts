@@ -72,6 +72,18 @@ describe('a run time beside a start and an end', () => {
   });
 });
 
+describe('a start and an end that say less than the run time', () => {
+  test('do not make it nanoseconds by being equal', async () => {
+    const jobs = [50, 700, 200].map((run) => ['2024-03-20 00:00,2024-03-20,2024-03-20', run, 1]);
+    expect(column(await read(table('submit,start_date,end_date,run,procs', ...jobs)), 'run')).toEqual([50, 700, 200]);
+  });
+
+  test('show the right unit for a job of one second', async () => {
+    const trace = await read(table('submit,start,end,run,time_limit,procs', '0,5,6,1000,3600000,1'));
+    expect(rows(trace, 'run', 'estimate')).toEqual([[1, 3600]]);
+  });
+});
+
 describe('a limit whose name has no unit', () => {
   const limits = (header, ...jobs) => read(table(`${header},run,procs`, ...jobs.map((job) => [T, ...job, 1])));
 

@@ -26,6 +26,8 @@ export class RunCheck {
   private started = false;
   /** How many rows have a start and an end, and how many of them fit each reading. */
   private readonly rows = { all: 0, plain: 0, withWait: 0, longer: 0, inUnit: Object.values(UNITS).map(() => 0) };
+  /** For each unit, whether a row fits it closely. A start and an end in the same second fit any small unit. */
+  private readonly shown = Object.values(UNITS).map(() => false);
   /** How many have only an end, which is their submit plus their run time. */
   private unwaiting = 0;
   private withWait = false;
@@ -55,16 +57,21 @@ export class RunCheck {
     if (Math.abs(span - run) <= ROUNDING) rows.plain++;
     else if (run > span) rows.longer++;
     if (withWait) rows.withWait++;
-    for (const [place, unit] of Object.values(UNITS).entries())
-      if (Math.abs(span - run * unit) <= Math.max(ROUNDING, Math.min(unit, span / 2))) rows.inUnit[place]++;
+    for (const [place, unit] of Object.values(UNITS).entries()) {
+      const error = Math.abs(span - run * unit);
+      if (error > Math.max(ROUNDING, Math.min(unit, span / 2))) continue;
+      rows.inUnit[place]++;
+      this.shown[place] ||= error < span / 2;
+    }
   }
 
   /** Takes end − start where the column plainly holds something else. `unitless` is whether it could be in any unit. */
   correctRuns(unitless: boolean): void {
     const { log, name, rows, spans } = this;
     const { count, run } = log.columns;
-    const best = Math.max(rows.withWait, ...(unitless ? rows.inUnit : []));
-    const [word, unit] = best === rows.withWait ? ['', 1] : Object.entries(UNITS)[rows.inUnit.indexOf(best)];
+    const inUnit = rows.inUnit.map((fits, place) => (unitless && this.shown[place] ? fits : 0));
+    const best = Math.max(rows.withWait, ...inUnit);
+    const [word, unit] = best === rows.withWait ? ['', 1] : Object.entries(UNITS)[inUnit.indexOf(best)];
     if (best > rows.plain && best >= NEARLY_ALL * rows.all && (unit <= 1 || rows.all >= FEWEST_ROWS)) {
       this.unit = unit;
       this.withWait = unit === 1;
