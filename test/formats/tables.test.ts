@@ -82,6 +82,11 @@ describe('a start and an end that say less than the run time', () => {
     const trace = await read(table('submit,start,end,run,time_limit,procs', '0,5,6,1000,3600000,1'));
     expect(rows(trace, 'run', 'estimate')).toEqual([[1, 3600]]);
   });
+
+  test('cost no job where every start is 0', async () => {
+    const trace = await read(table('submit,start,run,procs', '0,0,10,1', '100,0,20,1', '200,0,30,1'));
+    expect([column(trace, 'run'), trace.skipped]).toEqual([[10, 20, 30], {}]);
+  });
 });
 
 describe('a limit whose name has no unit', () => {

@@ -46,7 +46,7 @@ export class RunCheck {
     const begun = start ?? (wait < 0 ? undefined : submit + wait);
     if (this.hasStarts && start === undefined && (zeroStart || wait < 0))
       this.startless.set(at, Number(zeroStart || run <= 0));
-    this.started ||= start !== undefined;
+    this.started ||= start !== undefined && start > 0;
     if (end === undefined || run < 0) return;
     const withWait = Math.abs(end - submit - run) <= ROUNDING;
     if (begun === undefined && withWait) this.unwaiting++;
@@ -94,7 +94,7 @@ export class RunCheck {
     }
   }
 
-  /** A column of starts that is nowhere filled in says nothing of any job. */
+  /** A column of starts that has only blanks and zeros says nothing of any job. */
   dropUnstarted(): void {
     const { log, startless } = this;
     const before = log.columns.count;
