@@ -89,6 +89,17 @@ describe('a start and an end that say less than the run time', () => {
   });
 });
 
+describe('a run time under a rarer name', () => {
+  test.each([
+    ['runtime_days', 0, 0],
+    ['duration_min', 2, 120],
+    ['wallclock_used', 0.03, 0.03],
+  ])('%s counts only without a start and an end', async (name, written, seconds) => {
+    expect(column(await read(table(`submit,start,end,${name},procs`, [0, 10, 110, written, 1])), 'run')).toEqual([100]);
+    expect(column(await read(table(`submit,${name},procs`, [0, written, 1])), 'run')).toEqual([seconds]);
+  });
+});
+
 describe('a limit whose name has no unit', () => {
   const limits = (header, ...jobs) => read(table(`${header},run,procs`, ...jobs.map((job) => [T, ...job, 1])));
 

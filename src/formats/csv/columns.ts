@@ -13,7 +13,7 @@ export const SYNONYMS = {
   ),
   eligible: keys('eligible eligibletime timeeligible eligibletimestamp'),
   run: keys(
-    'run runtime duration runtimeseconds runseconds durationseconds elapsedtime elapsedseconds exectime executiontime wallclockused',
+    'run runtime duration runtimeseconds runseconds durationseconds elapsedtime elapsedseconds exectime executiontime',
   ),
   procs: keys(
     'procs processors cores cpus width numcores numcpus numcpu numprocs numprocessors nprocs ncores ncpus cpunum corenum ' +
@@ -97,9 +97,12 @@ export function layoutOf(names: readonly string[]): Layout {
   const fallBack = (field: Field, choices: readonly string[], among = keys): void => {
     if (places[field] < 0) places[field] = placesOf({ one: choices }, among).one;
   };
+  // A start and an end outrank a run time that may be rounded, such as duration_hours, or whose unit is in doubt.
+  const isTimed = places.start >= 0 && places.end >= 0;
+  if (!isTimed) fallBack('run', ['wallclockused']);
   for (const field of TIMES) {
     // A column such as start_hour is more likely the hour of the day than a time in hours.
-    const fits = (unit = 1): boolean => unit <= 1 || LENGTHS.includes(field);
+    const fits = (unit = 1): boolean => unit <= 1 || (LENGTHS.includes(field) && !(field === 'run' && isTimed));
     fallBack(
       field,
       SYNONYMS[field],
