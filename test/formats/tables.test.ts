@@ -122,6 +122,16 @@ describe('a limit whose name has no unit', () => {
     expect([column(loose, 'estimate'), warned(loose)]).toEqual([[60, 90, 30], expect.stringContaining('(min)')]);
   });
 
+  test('gets a warning if its values are more usual as minutes, though jobs keep to them as seconds', async () => {
+    const trace = await limits('submit,time_limit', [600, 20], [1440, 900], [120, 100]);
+    expect([column(trace, 'estimate'), warned(trace)]).toEqual([
+      [600, 1440, 120],
+      expect.stringContaining('values such as 1440 are more usual as minutes'),
+    ]);
+    expect((await limits('submit,time_limit', [600, 20], [3600, 900], [120, 100])).warnings).toEqual([]);
+    expect((await limits('submit,estimate', [1440, 20])).warnings).toEqual([]);
+  });
+
   test('is not taken for minutes because nothing enforced it', async () => {
     const trace = await limits('submit,time_limit', [600, 3000], [600, 50], [600, 70]);
     expect([column(trace, 'estimate'), warned(trace)]).toEqual([[-1, -1, -1], expect.stringContaining('is not used')]);
@@ -146,8 +156,8 @@ describe('units', () => {
     const times = [T, T + 20, T + 50].map((time) => time * 1000);
     const header = 'submit,start,end,duration,time_limit,procs';
     expect(rows(await read(table(header, [...times, 30_000, 60_000, 1])), 'run', 'estimate')).toEqual([[30, 60]]);
-    const mixed = await read(table(header, [...times, 30, 60, 1]));
-    expect([rows(mixed, 'run', 'estimate'), mixed.warnings]).toEqual([[[30, 60]], []]);
+    const mixed = await read(table(header, [...times, 30, 600, 1]));
+    expect([rows(mixed, 'run', 'estimate'), mixed.warnings]).toEqual([[[30, 600]], []]);
     expect(warned(await read(table('submit,duration,procs', [times[0], 30, 1])))).toMatch(/"duration".*\(ms\)/);
   });
 

@@ -13,6 +13,11 @@ const GRACE_SECONDS = 60;
 /** Fewer do not show a unit. */
 const FEWEST_JOBS = 3;
 
+/** Whether people often ask for this many minutes, up to 30 days, and seldom for this many seconds. */
+function isLikeMinutes(limit: number): boolean {
+  return limit < 60 || (limit <= 43_200 && limit % 30 === 0 && limit % 300 !== 0);
+}
+
 /** For limits that are bare numbers. `runUnit` is the seconds in a unit of the run times, if that is known. */
 export function checkLimits(log: Log, { names, keys, places }: Layout, runUnit = 1): void {
   const { count, run, estimate } = log.columns;
@@ -53,8 +58,12 @@ export function checkLimits(log: Log, { names, keys, places }: Layout, runUnit =
     log.warn(
       `${name} is not used, since it cannot be a limit in seconds: ${counted(outrun, 'job')} ran longer. If it is in minutes, ${rename('min')}.`,
     );
-  } else if (doubtful || slurms) {
-    const sign = doubtful ? `${counted(outrun, 'job')} ran longer than that` : "Slurm's database counts it in minutes";
-    log.warn(`${name} is read as seconds, but ${sign}. If it is in minutes, ${rename('min')}.`);
+  } else {
+    const odd = /limit|req/.test(keys[places.estimate]) && jobs(isLikeMinutes) > stated / 2;
+    const sign =
+      (doubtful && `${counted(outrun, 'job')} ran longer than that`) ||
+      (slurms && "Slurm's database counts it in minutes") ||
+      (odd && `values such as ${limits.find((limit) => limit > 0 && isLikeMinutes(limit))} are more usual as minutes`);
+    if (sign) log.warn(`${name} is read as seconds, but ${sign}. If it is in minutes, ${rename('min')}.`);
   }
 }
