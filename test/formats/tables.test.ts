@@ -100,6 +100,19 @@ describe('a run time under a rarer name', () => {
   });
 });
 
+describe('nodes that are no plain count', () => {
+  test('more nodes than cores get a warning, whose advice works', async () => {
+    const jobs = ['0,10,227,8', '0,10,112 207,16', '0,10,2,16'];
+    expect(warned(await read(table('submit,run,nodes,cores', ...jobs)))).toContain('2 jobs more nodes than cores');
+    const renamed = await read(table('submit,run,node_list,cores', ...jobs));
+    expect([column(renamed, 'procs'), renamed.records.nodes]).toEqual([[8, 16, 16], undefined]);
+  });
+
+  test("Torque's request is a count", async () => {
+    expect(column(await read(table('submit,run,nodes', '0,10,4:ppn=8', '0,10,2')), 'procs')).toEqual([4, 2]);
+  });
+});
+
 describe('a limit whose name has no unit', () => {
   const limits = (header, ...jobs) => read(table(`${header},run,procs`, ...jobs.map((job) => [T, ...job, 1])));
 

@@ -112,7 +112,8 @@ export class SheetResources {
   }
 
   private countIn(text: string): number | undefined {
-    const count = text === '' ? undefined : this.notation.number(text);
+    // Torque writes a request for four nodes as 4:ppn=8.
+    const count = text === '' ? undefined : this.notation.number(text.replace(/^(\d+):[a-z][^+]*$/i, '$1'));
     return Number.isInteger(count) ? count : undefined;
   }
 
@@ -151,7 +152,7 @@ export class SheetResources {
       numbersNodes ? nodeListIn(text) : (this.countIn(text) ?? nodeListIn(text)),
     );
     if (numbersNodes && this.layout.keys[this.layout.places.nodes] !== 'nodelist')
-      log.warn(`${quoted(name)} lists the numbers of nodes, so a lone number in it is taken for one node.`);
+      log.warn(`${quoted(name)} says which nodes a job had, not how many, so a number such as 12 is one node.`);
     for (let at = 0; at < count; at++) {
       const [nodeCount, memory, gpus] = this.held.map((column) => column.at(at));
       const reading = readings[this.nodeCodes.at(at)];
@@ -194,6 +195,13 @@ export class SheetResources {
     const byGpus = coreless && some(gpusAt) && !(some(nodesAt) && inStep(gpusAt));
     const unit = log.settings.countIn ?? (byGpus ? 'gpus' : (coreless && some(nodesAt)) || whole() ? 'nodes' : 'cores');
     if (unit === 'cores') {
+      const thin = procs.subarray(0, count).filter((cores, at) => cores > 0 && details.amountAt('nodes', at) > cores);
+      if (thin.length > 0 && places.nodes >= 0) {
+        log.warn(
+          `${quoted(names[places.nodes])} is read as a count, which gives ${counted(thin.length, 'job')} more nodes than cores. ` +
+            'If it says which nodes a job had, rename it "node_list", in the file or with --columns.',
+        );
+      }
       if (!log.settings.countIn && places.allGpus >= 0 && keys[places.procs] !== 'procs' && some(gpusAt))
         log.warn(`A processor is a core, from ${quoted(names[places.procs])}. To count GPUs, give --count-in gpus.`);
       return;
