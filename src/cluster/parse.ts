@@ -9,7 +9,7 @@ import { withGresConf } from './gres.ts';
 import type { Machine, Node } from './machine.ts';
 import { NodeIndex } from './node-index.ts';
 import { defineNodeSets, dynamicNodes, readNodes, withDownNodes } from './nodes.ts';
-import { partitionsOfShownNodes, readPartitions } from './partitions.ts';
+import { partitionsOfShownNodes, readPartitions, withDynamicMembers } from './partitions.ts';
 import { isScontrolOutput, statementsOfScontrol } from './scontrol.ts';
 import { readSettings } from './settings.ts';
 import { readEvents, readReservations } from './spans.ts';
@@ -116,9 +116,10 @@ export function machineOf(site: SiteFiles, findings: Findings): Machine {
   const partitionLines = stated.length > 0 ? stated : partitionsOfShownNodes(linesOf('nodename'), findings);
   const context = { nodes, index, cluster: clusterNameIn(linesOf('')), findings };
   const { 'qos.txt': qos, 'assoc.txt': associations, 'reservations.txt': reservations, 'events.txt': events } = tables;
+  const partitions = readPartitions(partitionLines, settings, index, findings);
   const parts = {
     nodes,
-    partitions: readPartitions(partitionLines, settings, index, findings),
+    partitions: withDynamicMembers(partitions, [...conf, ...beside], index),
     qos: qos ? readQos(qos, findings) : [],
     associations: associations ? readAssociations(associations, context.cluster, findings) : [],
     reservations: reservations ? readReservations(reservations, context) : [],

@@ -123,6 +123,24 @@ export function readPartitions(
   return partitions.map((partition) => ({ ...partition, isDefault: partition === lastDefault }));
 }
 
+/** `scontrol update` puts a dynamic node into a partition, and slurm.conf does not show that. */
+export function withDynamicMembers(
+  partitions: Partition[],
+  lines: readonly Statement[],
+  index: NodeIndex,
+): Partition[] {
+  const dynamic = lines.flatMap(({ pairs, shown }) => {
+    const fields = fieldsOf(pairs);
+    if (!shown || !/dynamic_norm/i.test(fields.get('state')?.value ?? '')) return [];
+    return { nodes: index.find(pairs[0].value).nodes, names: slurmList(fields.get('partitions')?.value ?? '') };
+  });
+  return partitions.map((partition) => {
+    const joined = dynamic.flatMap(({ nodes, names }) => (names.includes(partition.name) ? nodes : []));
+    if (joined.length === 0) return partition;
+    return { ...partition, nodes: [...new Set([...partition.nodes, ...joined])].sort((one, other) => one - other) };
+  });
+}
+
 /** PartitionName lines for the partitions that `scontrol show nodes` names. */
 export function partitionsOfShownNodes(nodeLines: readonly Statement[], findings: Findings): Statement[] {
   const members = new Map<string, string[]>();

@@ -125,6 +125,14 @@ describe('nodes that only scontrol knows', () => {
     ]);
   });
 
+  test('a dynamic one is also in the partitions that scontrol shows for it', () => {
+    const { partitions } = read({
+      'slurm.conf': `${STATIC}; PartitionName=p Nodes=a1; PartitionName=q Nodes=a1`,
+      'nodes.txt': shown('a1') + shown('d1', 'IDLE+DYNAMIC_NORM', 'Partitions=q'),
+    });
+    expect(partitions.map((partition) => partition.nodes)).toEqual([[0], [0, 1]]);
+  });
+
   test("without scontrol's output, MaxNodeCount is named", () => {
     expect(conf(STATIC).warnings).toEqual([expect.stringContaining('MaxNodeCount (slurm.conf:1) lets dynamic nodes')]);
     expect(conf(`MaxNodeCount=2; ${NODES}`).warnings).toEqual([]);
