@@ -76,7 +76,8 @@ function noteMisnamed({ path, text }: Other, findings: Findings): void {
   const headers = text.split('\n', 4).filter((line) => /^[\w\s|,;"]+$/.test(line));
   const words = headers.join(' ').split(/\W+/);
   const has = (column: string): boolean => words.some((word) => new RegExp(`^(${column})$`, 'i').test(word));
-  if (has('Job\\w*|Submit\\w*')) return;
+  // A log, what sshare prints, a script and a packaged example only resemble a table.
+  if (has('Job\\w*|Submit\\w*|RawShares') || /\.(sh|py|pl|lua|example)$/i.test(path)) return;
   const [meant] =
     LOOKS.find(([, , columns]) => columns?.every(has)) ?? LOOKS.find(([, name]) => name.test(basename(path))) ?? [];
   if (meant) findings.note(`${printable(basename(path))} is not read. If it should be, put what it holds in ${meant}.`);

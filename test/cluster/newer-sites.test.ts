@@ -193,6 +193,9 @@ describe('other files in the folder', () => {
       'log.csv': 'name,priority,submit',
       'export.sh': 'sacctmgr -P show event format=NodeName,Start',
       'events.md': '',
+      'prevent-login.sh': '',
+      'gres.conf.example': '',
+      'usage.txt': 'Account|User|RawShares|GrpTRESMins',
       'cgroup.conf': 'ConstrainCores=yes',
     };
     expect(read(files).warnings).toEqual([]);
