@@ -27,6 +27,7 @@ export function join(readings: readonly Reading[], whole: Log): void {
   whole.processors = logs.find((log) => log.processors !== undefined)?.processors;
   whole.timezone = logs[0]?.timezone;
   whole.localClock = logs.every((log) => log.localClock);
+  whole.slurmVersion = logs.findLast((log) => log.slurmVersion)?.slurmVersion;
   whole.unit = logs[0]?.unit;
   whole.wholeMachine = logs.some((log) => log.wholeMachine);
   if (logs[0]?.startTime !== undefined)

@@ -69,6 +69,7 @@ export class Log {
   startTime: number | undefined;
   timezone: string | undefined;
   localClock = false;
+  slurmVersion: string | undefined;
   wholeMachine = false;
   /** Whether its ids are only the numbers of its rows. */
   numbered = false;

@@ -77,6 +77,7 @@ export async function readWithProgress(
     warnings: log.warnings(),
     ...{ processors, startTime, timezone, wholeMachine, header, skipped, altered },
     ...(log.localClock && { localClock: true }),
+    ...(log.slurmVersion && { slurmVersion: log.slurmVersion }),
     ...(log.unit && { unit: log.unit }),
   };
 }

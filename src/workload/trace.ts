@@ -110,6 +110,8 @@ export interface Trace {
   readonly timezone?: string;
   /** @internal Whether its times were written as a clock showed them, with no zone. */
   readonly localClock?: boolean;
+  /** @internal The version of the Slurm that exported it, such as 24.11.3, if the log says. */
+  readonly slurmVersion?: string;
   /** @internal Whether this is a machine's own record of what ran, so that its peak use shows the machine's size. */
   readonly wholeMachine?: boolean;
   /** @internal What `procs` counts, if not cores. Nodes are whole nodes. */

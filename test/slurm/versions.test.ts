@@ -3,9 +3,11 @@ import { describe, expect, test } from 'vitest';
 import { paramsFrom } from '../../src/commands/run-flags.ts';
 import { parameterValues } from '../../src/commands/value-lists.ts';
 import { parameterAxesOf } from '../../src/experiment/axes.ts';
+import { replay } from '../../src/index.ts';
 import { slurmConfLines } from '../../src/scheduler/slurm/parameters.ts';
 import { slurm } from '../../src/scheduler/slurm/policy.ts';
 import { spaceOf } from '../../src/tuning/space.ts';
+import { traceFrom } from '../support/machines.ts';
 import { nodesFor, play, siteOf, startsOf } from './support.ts';
 
 const SHARED = 'SelectType=select/cons_tres; PriorityType=priority/basic';
@@ -41,6 +43,17 @@ describe('backfill', () => {
     const stated = `${site(2, 600)}; SLURM_VERSION=25.05.3`;
     expect((await startsOf(stated, ROUNDED))[3]).toBe(30);
     expect((await startsOf(stated, ROUNDED, under('23.02')))[3]).toBe(133);
+  });
+
+  test("sacct's JSON gives the version, unless the site's files or the parameter do", async () => {
+    const time = { submission: 1.7e9, start: 1.7e9, end: 1.7e9 + 9, elapsed: 9 };
+    const jobs = [{ job_id: 1, time, tres: { allocated: [{ type: 'cpu', count: 1 }] } }];
+    const trace = await traceFrom([JSON.stringify({ jobs, meta: { slurm: { release: '24.05.2-0rc1' } } })]);
+    const versionOn = (conf, options) =>
+      replay(trace, { policy: 'slurm', machine: siteOf(conf), ...options }).summary.policy.params.version;
+    expect(versionOn(site(2, 60))).toBe('24.05.2');
+    expect(versionOn(`${site(2, 60)}; SLURM_VERSION=25.05.3`)).toBe('25.05.3');
+    expect(versionOn(site(2, 60), under('23.02'))).toBe('23.02');
   });
 
   // Job 3 could run from 720 to 780, which rounds to no time at all. Job 2 has n1 from 600 to 1,200.

@@ -8,6 +8,7 @@ import { Clusters, WITHDRAWN } from './common.ts';
 import { type Resources, resourcesIn, statedOf } from './resources.ts';
 
 const SIGNS = /"(allocation_nodes|derived_exit_code|submission|data_parser)"\s*:|"openapi\\?\//;
+const RELEASE = /^\s*"meta"\s*:.*?"release"\s*:\s*"(\d\d\.(?:02|05|08|11)(?:\.\d\d?)?)\b/s;
 /** From here up, Slurm's numbers stand for "not set" and "infinite". */
 const NO_VALUE = 2 ** 32 - 2;
 /** In a list of states these follow the state that they qualify, and are what sacct prints. */
@@ -29,6 +30,7 @@ export const sacctJson: Format = {
     await eachMember(text, log, shape, (list, member, line) => {
       if (list === 'jobs') log.attempt(() => log.skip(addJob(objectIn(member, 'the job'), log, clusters)), line);
       else if (list === 'errors') log.warn('Slurm reported errors while it wrote this file, so jobs may be missing.');
+      else log.slurmVersion = RELEASE.exec(member)?.[1] ?? log.slurmVersion;
     });
     clusters.warnIfSeveral(log);
     log.countFromFirstSubmit();

@@ -6,7 +6,7 @@ import type { Machine, Setting } from '../../cluster/machine.ts';
 import { SETTINGS as SCOPE } from '../../cluster/modelled.ts';
 import { isUnset, slurmCount, slurmDuration, slurmYes } from '../../cluster/values.ts';
 import type { ParameterValue, ParameterValues } from '../policy/contract.ts';
-import { isBefore, statedVersion, versionWarnings } from './version.ts';
+import { isBefore, versionWarnings } from './version.ts';
 
 const WEEK_IN_MINUTES = 10_080;
 const LARGEST = 2 ** 32 - 1;
@@ -122,7 +122,7 @@ function schedulerValues({ settings }: Site, version: string): [values: Record<s
 }
 
 /** The values that a site's files state. One that is not modelled, which the reader has named, is left out. */
-export function statedParameters(site: Site, version = statedVersion(site)): Record<string, ParameterValue> {
+export function statedParameters(site: Site, version = ''): Record<string, ParameterValue> {
   const stated = Object.entries(SETTINGS).flatMap(([name, declared]) => {
     const setting = site.settings[name.toLowerCase()];
     const value = setting && statedValue(name, declared, setting);

@@ -8,7 +8,7 @@ import { asSubmitted } from './as-submitted.ts';
 import { mismatches } from './mismatches.ts';
 import { checkParameters, IN_MINUTES, SLURM_PARAMETERS, type SlurmParameters, statedParameters } from './parameters.ts';
 import { SlurmPass } from './pass.ts';
-import { VERSION_OPTION } from './version.ts';
+import { statedVersion, VERSION_OPTION } from './version.ts';
 
 function clusterOf({ cluster, processors = 1152 }: Trace): Cluster {
   if (cluster !== undefined) return cluster;
@@ -42,7 +42,10 @@ export const slurm = withParts(
     inMinutes: IN_MINUTES,
     checks: { version: VERSION_OPTION },
     site: {
-      defaultsFor: (trace, given) => statedParameters(clusterOf(trace).machine, given.version as string | undefined),
+      defaultsFor: (trace, given) => {
+        const { machine } = clusterOf(trace);
+        return statedParameters(machine, (given.version as string | undefined) ?? statedVersion(machine, trace));
+      },
       view: (trace) => asSubmitted(trace, clusterOf(trace)),
       warnings: (trace, params) => {
         const [{ machine }, stated] = [clusterOf(trace), params as SlurmParameters];

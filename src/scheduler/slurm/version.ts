@@ -2,6 +2,7 @@
 import * as z from 'zod/mini';
 import type { Option } from '../../base/options.ts';
 import type { Machine } from '../../cluster/machine.ts';
+import type { Trace } from '../../workload/trace.ts';
 
 const VERSION = /^(\d\d)\.(02|05|08|11)(?:\.(\d{1,2}))?$/;
 /** The oldest and the newest whose rules are modelled. */
@@ -43,9 +44,9 @@ export function rulesOf(version: string) {
 
 export type Rules = ReturnType<typeof rulesOf>;
 
-/** What the site's files state, or "". */
-export function statedVersion({ settings }: Pick<Machine, 'settings'>): string {
-  return settings.slurm_version?.value ?? '';
+/** What the site's files state, or else the log, or "". */
+export function statedVersion({ settings }: Pick<Machine, 'settings'>, { slurmVersion }: Trace): string {
+  return settings.slurm_version?.value ?? slurmVersion ?? '';
 }
 
 export function versionWarnings(version: string, { name, settings }: Pick<Machine, 'name' | 'settings'>): string[] {
