@@ -37,7 +37,7 @@ const SCHEDULER_PARAMETERS = {
   bf_job_part_count_reserve: whole(0, 'How many jobs of each partition it plans; 0 for any number', 0, 100_000),
   bf_min_age_reserve: whole(0, 'The seconds that a job must have waited before nodes are kept for it'),
   bf_min_prio_reserve: whole(0, 'The priority that a job must have before nodes are kept for it'),
-  requeue_delay: whole(120, 'The seconds, and one more, after which an evicted job is eligible again'),
+  requeue_delay: whole(120, 'The seconds that an evicted job must wait; it is eligible again one second later'),
 } as const;
 
 /** Those that have a line of their own. */
