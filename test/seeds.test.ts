@@ -1,11 +1,13 @@
+import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { traceOf } from '../src/authoring/cases.ts';
 import { environment, readTrace, replay } from '../src/index.ts';
 import { relatedSeedsWarning, seedOf } from '../src/kernel/seeds.ts';
 import { defineModel, run } from '../src/kernel.ts';
-import { schedsim, scratch } from './support/cli.ts';
+import { root, schedsim, scratch } from './support/cli.ts';
 import { rowsOf } from './support/sweeps.ts';
 import { byHand } from './support/workloads.ts';
 
@@ -48,7 +50,7 @@ test("a draw decides the place of an environment's episode", async () => {
   expect(first({ seed: 5000, draw: 3 })).not.toBe(first({ seed: 5000 }));
 });
 
-test("a draw decides the kernel's streams, and a small seed is warned of", async () => {
+test("a draw decides the kernel's streams", async () => {
   const model = defineModel(import.meta.url, () => ({
     processes: 1,
     lookahead: 1,
@@ -56,12 +58,22 @@ test("a draw decides the kernel's streams, and a small seed is warned of", async
     handle() {},
     finish: (state) => state,
   }));
-  const warning = new Promise((resolve) => process.once('warning', resolve));
   expect((await run(model, { seed: 1, draw: 2 })).results).toEqual([
     [drawn(1, 2), (drawn(1, 2) * 48_271) % (2 ** 31 - 1)],
   ]);
   expect((await run(model, { seed: 1 })).results).toEqual([[1, 48_271]]);
-  expect((await warning).message).toContain('--draw');
+});
+
+test('an example of the kernel takes a draw, and warns of a small seed', () => {
+  const cwd = scratch();
+  const swarm = (...flags) => {
+    const args = [join(root, 'examples/swarm/run.js'), '--agents', '2', '--steps', '1', '--out', 'out.svg', ...flags];
+    const { stderr } = spawnSync(process.execPath, args, { cwd, encoding: 'utf8' });
+    return { stderr, picture: readFileSync(join(cwd, 'out.svg'), 'utf8') };
+  };
+  const [small, own] = [swarm('--seed', '1'), swarm('--seed', '1', '--draw', '2')];
+  expect([small.stderr, own.stderr]).toEqual([expect.stringContaining('--draw'), '']);
+  expect(own.picture).not.toBe(small.picture);
 });
 
 test.each([[[]], [['--nodes', '4', '--machine-out', 'slurm.conf']]])('generate takes a draw: %j', async (more) => {

@@ -82,7 +82,7 @@ export class Child extends Lines {
     closeSync(this.descriptors[2]);
     this.inputClosed = true;
     let { line, status } = this.next();
-    const used = line === '' ? undefined : messageIn(line, ['used']);
+    const used = line.includes('"used"') ? messageIn(line, ['used']) : undefined;
     if (used !== undefined && status === undefined) ({ line, status } = this.next());
     if (line !== '') messageIn(line, []);
     if (status !== 0) throw new SchedsimError(endingOf(status));

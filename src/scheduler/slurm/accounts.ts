@@ -26,7 +26,7 @@ export class Accounts {
   /** The association that a job runs under. */
   find(user = '', account: string | undefined, partition: string | undefined): number {
     const { byName } = this;
-    const name = account?.toLowerCase() ?? this.all[this.byUser.get(user) ?? 0].account;
+    const name = account?.toLowerCase() ?? this.all[this.byUser.get(user.toLowerCase()) ?? 0].account;
     const known = byName.get(keyOf(name, user, partition)) ?? byName.get(keyOf(name, user));
     if (known !== undefined) return known;
     const parent = byName.get(keyOf(name)) ?? this.add({ account: name, parent: 0, shares: 1, qos: [] });
@@ -47,7 +47,7 @@ export class Accounts {
     this.children.push([]);
     this.byName.set(keyOf(account.toLowerCase(), user, partition), index);
     if (user !== undefined) this.users++;
-    if (user !== undefined && !this.byUser.has(user)) this.byUser.set(user, index);
+    if (user !== undefined && !this.byUser.has(user.toLowerCase())) this.byUser.set(user.toLowerCase(), index);
     let above = association.parent;
     while (above > 0 && all[above].shares === 'parent') above = all[above].parent;
     if (above >= 0 && (user !== undefined || shares !== 'parent')) this.children[above].push(index);
@@ -55,6 +55,7 @@ export class Accounts {
   }
 }
 
+/** Slurm's database keeps users in lower case, while sacct prints them as the system spells them. */
 function keyOf(account: string, user?: string, partition?: string): string {
-  return user === undefined ? account : `${account}\n${user}\n${partition ?? ''}`;
+  return user === undefined ? account : `${account}\n${user.toLowerCase()}\n${partition ?? ''}`;
 }

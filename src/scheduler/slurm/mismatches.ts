@@ -67,9 +67,10 @@ function unlisted({ records, count }: Trace, machine: Machine, params: SlurmPara
       if (names.size <= MOST_NAMED) names.add(name);
     }
     const shown = [...names].map((name, at) => (at < MOST_NAMED ? quoted(name) : 'others'));
+    const rows = { 'qos.txt': qos, 'assoc.txt': associations, 'reservations.txt': reservations }[table]?.length;
     return jobs === 0
       ? []
-      : `${table} lacks the ${what} of ${counted(jobs, 'job')}: ${listed(shown, 'and')}. ${effect}.`;
+      : `${rows ? `${table} lacks` : `${table} was not read or is empty, so nothing describes`} the ${what} of ${counted(jobs, 'job')}: ${listed(shown, 'and')}. ${effect}.`;
   };
   const enforces = /limits|safe|all|2/i.test(params.AccountingStorageEnforce);
   const weighs = (weight: number): boolean => weight > 0 && params.PriorityType === 'priority/multifactor';
@@ -78,7 +79,7 @@ function unlisted({ records, count }: Trace, machine: Machine, params: SlurmPara
   const qosNames = new Set(qos.map(({ name }) => name));
   const accounts = new Set(associations.map(({ account }) => account.toLowerCase()));
   const members = new Set(
-    associations.flatMap(({ account, user }) => [`${account.toLowerCase()} ${user}`, ` ${user}`]),
+    associations.flatMap(({ account, user }) => [`${account} ${user}`.toLowerCase(), ` ${user}`.toLowerCase()]),
   );
   const reserved = new Set(reservations.map(({ name }) => name));
   const accountOf = (at: number): string => label(records.account ?? records.group, at) ?? '';
@@ -98,7 +99,7 @@ function unlisted({ records, count }: Trace, machine: Machine, params: SlurmPara
     ),
     lacks('assoc.txt', 'user', "Such a user gets one share in the job's account, and no limits of their own", (at) => {
       const [account, user] = [accountOf(at), label(records.user, at)];
-      return accounts.size > 0 && isListed(account) && !members.has(`${account.toLowerCase()} ${user}`) && user;
+      return accounts.size > 0 && isListed(account) && !members.has(`${account} ${user}`.toLowerCase()) && user;
     }),
     lacks('reservations.txt', 'reservation', 'Such a job runs as an ordinary one', (at) => {
       const name = label(records.reservation, at);
