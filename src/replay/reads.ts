@@ -18,8 +18,6 @@ const hashOf = (value: unknown): string => createHash('sha256').update(JSON.stri
 
 /** The hashes of files of more than one piece, which a sweep would otherwise read twice more for each run. */
 const large = new Map<string, { stamp: string; hash: string }>();
-/** A package is loaded once in a thread's life, so it is hashed once too. */
-const packages = new Map<string, string>();
 
 /** By command, what the policy that it runs last said of its installation. A policy is loaded before its runs are sought. */
 export const runtimes = new Map<string, string | undefined>();
@@ -55,11 +53,7 @@ export function namesIn(folder: string, deep: boolean): string[] {
 }
 
 function packageContent(folder: string): string {
-  const hash =
-    packages.get(folder) ??
-    hashOf(namesIn(folder, true).map((name) => [name, look('content', join(folder, name)).saw]));
-  packages.set(folder, hash);
-  return hash;
+  return hashOf(namesIn(folder, true).map((name) => [name, look('content', join(folder, name)).saw]));
 }
 
 /** Each kind of read, and what of the world it shows. */

@@ -93,7 +93,10 @@ export class Watch {
       } else if (this.ownPackages.has(owner)) byPackages.set(`content ${file}`, look('content', file));
       else packages.add(owner);
     }
-    if (!this.loading) for (const owner of packages) byPackages.set(`package ${owner}`, look('package', owner));
+    // A package is loaded once in a thread's life, so what counts is what it held then.
+    for (const owner of this.loading ? [] : packages) {
+      if (!byPackages.has(`package ${owner}`)) byPackages.set(`package ${owner}`, look('package', owner));
+    }
     for (const [key, read] of this.seen) {
       const settled = holds(read) ? read : { ...read, saw: null };
       this.seen.set(key, settled);

@@ -2,7 +2,7 @@
 // to the parcel, so nobody can have one sent by asking for it through Redis.
 
 import { sha256Of } from '../../base/hash.ts';
-import { holds, type Read, readText } from '../../replay/reads.ts';
+import { holds, look, type Read, readText } from '../../replay/reads.ts';
 import { originOf } from '../inputs.ts';
 import { policyFilesOf } from '../policy-files.ts';
 import { Pool } from '../pool.ts';
@@ -17,6 +17,8 @@ export class Home {
   private readonly work: Work;
   private readonly tell: (notice: string) => void;
   private readonly learnt = new Map<string, Read>();
+  /** A package may be large, so it is hashed once for all the runs. The sweep looks at it again when they are over. */
+  private readonly packages = new Map<string, Read>();
   private hash: string;
   private pool: Pool | undefined;
 
@@ -33,7 +35,7 @@ export class Home {
     if (parcel !== this.hash) return undefined;
     const policyFiles = policyFilesOf(this.work.policies);
     const reads = outcome.inputs.reads.map((read) => atHome(read, this.parcel));
-    const odd = reads.find((read) => !holds(read));
+    const odd = reads.find((read) => !this.holds(read));
     if (!odd) return { ...outcome, inputs: { from: originOf(spec, policyFiles), reads } };
 
     this.pool ??= new Pool(1);
@@ -46,6 +48,12 @@ export class Home {
         `Some runs are being done here, since a worker cannot be given what their policy needs: ${readText(odd)}`,
       );
     return own;
+  }
+
+  private holds(read: Read): boolean {
+    if (read.kind !== 'package') return holds(read);
+    if (!this.packages.has(read.name)) this.packages.set(read.name, look('package', read.name));
+    return read.saw !== null && this.packages.get(read.name)?.saw === read.saw;
   }
 
   async close(): Promise<void> {
