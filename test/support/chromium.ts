@@ -1,6 +1,5 @@
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { chromium } from 'playwright-core';
 
 /** CHROMIUM names a browser; otherwise it is looked for on the PATH. */
 export const browserPath =
@@ -9,7 +8,8 @@ export const browserPath =
     .flatMap((name) => (process.env.PATH ?? '').split(delimiter).map((folder) => join(folder, name)))
     .find(existsSync);
 
-export function launchBrowser() {
+export async function launchBrowser() {
+  const { chromium } = await import('playwright-core');
   const quiet = [
     '--disable-gpu',
     '--disable-quic',

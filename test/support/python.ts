@@ -8,7 +8,10 @@ const works = (python, code) => spawnSync(python, ['-c', code]).status === 0;
 export const hasPython = () => works('python3', 'import sys; assert sys.version_info >= (3, 9)');
 
 /** A Python that has a package. Debian's packages are for its own, which need not be the first on the PATH. */
-export const pythonWith = (name) => ['python3', '/usr/bin/python3'].find((python) => works(python, `import ${name}`));
+export const pythonWith = (name) =>
+  ['python3', '/usr/bin/python3'].find((python) =>
+    works(python, `from importlib.util import find_spec; assert find_spec('${name}')`),
+  );
 
 /** Runs a program that imports the package, and gives what it prints, as JSON. */
 export function runPython(cwd, code, python = 'python3') {

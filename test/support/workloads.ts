@@ -16,8 +16,8 @@ export function search(cases) {
   };
 }
 
-/** A count that all of a property's cases must reach, for the share of them that is run. */
-export const inProportion = (count) => count * Math.min(RUNS, 1);
+/** A count that all of a property's cases must reach. A part of them need reach half its share, as the first are small. */
+export const inProportion = (count) => (RUNS < 1 ? (count * RUNS) / 2 : count);
 
 /** For a property that must have all its cases. */
 export const inFull = (cases) => cases / Math.min(RUNS, 1);
