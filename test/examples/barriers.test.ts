@@ -31,7 +31,7 @@ describe('Flockers', () => {
     expect(alignment([bird, live, dead, { ...bird, id: 3, x: 142 }], 150)).toBeCloseTo(0.5, 12);
   });
 
-  test('strips and executors change nothing from comparing every bird with every other', async () => {
+  test('strips and executors change nothing from comparing every bird with every other', { tags: 'slow' }, async () => {
     const apart = (one, other) => Math.min(Math.abs(one - other), 150 - Math.abs(one - other));
     let birds = hatch(200, 150, 7);
     for (let step = 0; step < 40; step++) {

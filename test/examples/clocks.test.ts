@@ -18,14 +18,14 @@ test.each([
 });
 
 describe("the prisoners' dilemma", () => {
-  test('all at once, about a third go on cooperating', async () => {
+  test('all at once, about a third go on cooperating', { tags: 'slow' }, async () => {
     const counts = await emitted(dilemma, { params: { synchronous: true }, until: 2001 });
     expect([1, 10, 30, 100].map((step) => counts[step - 1])).toEqual([9792, 9548, 7364, 2620]);
     expect((sum(counts.slice(1000)) / 1000 / 99 ** 2).toFixed(3)).toBe('0.320');
   });
 
   // The range is the extremes of another program's 20 runs, so single runs may fall outside it.
-  test('singly, none is left, in the median run after 62 to 124 sweeps', async () => {
+  test('singly, none is left, in the median run after 62 to 124 sweeps', { tags: 'slow' }, async () => {
     const runs = await overSeeds(20, (seed) => emitted(dilemma, { seed, until: 200 }));
     expect(runs.map((counts) => counts.at(-1))).toEqual(Array(20).fill(0));
     const sweeps = median(runs.map((counts) => counts.length));

@@ -85,7 +85,9 @@ testEach(['SIGKILL', 'SIGINT'], (signal) => signal === 'SIGKILL')(
   },
 );
 
-test('a changed log, policy file, imported file, scenario or setting is never served from the store, nor is a damaged run', () => {
+test('a changed log, policy file, imported file, scenario or setting is never served from the store, nor is a damaged run', {
+  tags: 'slow',
+}, () => {
   const { cwd } = gatedWorkspace();
   const write = (name, text) => writeFileSync(join(cwd, name), text);
   const redone = (...flags) =>

@@ -201,7 +201,9 @@ test('sites of nodes share jobs under every executor, and one node is as good as
   everyExecutorAgrees(here, 'mixed.yaml');
 });
 
-test('under slurm, jobs that wait for each other or for a time stay at home, and guests are scheduled', () => {
+test('under slurm, jobs that wait for each other or for a time stay at home, and guests are scheduled', {
+  tags: 'slow',
+}, () => {
   const log = (...jobs) => `${sacctLines(jobs).join('\n')}\n`;
   const { json, rows } = site({
     'slurm.conf': 'NodeName=n CPUs=2\nPartitionName=p Nodes=ALL Default=YES\n',

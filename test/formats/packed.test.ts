@@ -48,7 +48,7 @@ describe.each(Object.keys(PACKED))('%s', (kind) => {
       expect(await refusal(whole.subarray(0, -lost))).toContain(`the ${kind} file is cut off`);
   });
 
-  test('never gives other jobs when one bit is changed', { tags: kind === 'zstd' ? ['slow'] : [] }, async () => {
+  test('never gives other jobs when one bit is changed', { tags: kind === 'gzip' ? [] : ['slow'] }, async () => {
     const [{ sha256 }, path] = [await read(SWF), fileOf('')];
     let refused = 0;
     for (let at = 0; at < whole.length; at += 7) {

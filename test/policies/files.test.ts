@@ -140,7 +140,7 @@ describe('policy check', () => {
     expect(schedsim(command.split(' '), { cwd }).stderr).toMatch(check === 'contract' ? /returned NaN/ : /^$/);
   });
 
-  test('notes state that a fork would share', () => {
+  test('notes state that a fork would share', { tags: 'slow' }, () => {
     const cwd = folderWith({ 'mine.ts': policyText('classOf: () => (turn++ % 7 < 3 ? 0 : 1)', 'let turn = 0;') });
     expect(schedsim(['policy', 'check', 'mine.ts'], { cwd }).stdout).toMatch(
       /note {2}A fork.*\n.*Keep state in state.memory/,

@@ -110,7 +110,7 @@ describe.each(WHEN)('a policy that reads %s', (_, policy) => {
     expect(sweep(cwd, [], { LIMIT: '60' }).waits).toEqual([BACKFILLED]);
   });
 
-  test('makes shards that found different files refuse to merge', () => {
+  test('makes shards that found different files refuse to merge', { tags: 'slow' }, () => {
     const cwd = project(twins);
     const shard = (index) =>
       schedsim(

@@ -15,7 +15,7 @@ const SEARCH = words(
   'tune log.swf --policy multifactor --param size=-3000:3000 --param depth=1:8 --at-most longest-wait=1.2x --budget 20',
 );
 
-test('any number of workers, and the library, give the same bytes', async () => {
+test('any number of workers, and the library, give the same bytes', { tags: 'slow' }, async () => {
   const cwd = workspace();
   const [one, three] = ['1', '3'].map((workers) =>
     schedsim([...SEARCH, '--json', '--workers', workers, '--out', workers], { cwd }),
