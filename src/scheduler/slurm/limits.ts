@@ -6,7 +6,7 @@ import type { Request } from '../../cluster/request.ts';
 import type { Accounts } from './accounts.ts';
 import { absolute, type Biller } from './relative.ts';
 import type { Bid, Meter, Standing } from './ticket.ts';
-import { asked, billed, held, weightsIn } from './tres.ts';
+import { allMemoryFor, asked, billed, held, weightsIn } from './tres.ts';
 
 /** squeue's reasons, in the order of these resources. Any other is a GRES. */
 const RESOURCES = ['jobs', 'cpu', 'mem', 'node', 'billing'];
@@ -93,10 +93,12 @@ export class Limits {
 
   /** A limit that the job would exceed on these nodes; or, with none, on as many new nodes as it needs. */
   exceeded({ standing, request }: Bid, placement: Placement | undefined): Meter | undefined {
+    const allMemory = allMemoryFor(request, this.machine);
     for (const meter of standing.binding) {
       // Slurm holds a job to the limit on a type of GPU only if it asks for that type.
       const isTyped = meter.resource.includes(':');
-      if (exceeds(meter, placement && !isTyped ? this.adds(meter, placement) : this.asks(meter, request))) return meter;
+      const amount = placement && !isTyped ? this.adds(meter, placement) : this.asks(meter, request, allMemory);
+      if (exceeds(meter, amount)) return meter;
     }
     return undefined;
   }
@@ -126,10 +128,11 @@ export class Limits {
     return billed(weights, this.flags, (resource) => held(resource, placement, nodes));
   }
 
-  private asks({ resource }: Meter, request: Request): number {
-    if (resource !== 'billing') return resource === 'jobs' ? 1 : asked(resource, request);
-    const weights = this.weights[request.partition + 1];
-    return Math.floor(billed(weights, this.flags, (weighted) => asked(weighted, request)));
+  /** CPUs count as the job would hold them, in whole cores or whole nodes. */
+  private asks({ resource }: Meter, request: Request, allMemory = 0): number {
+    const amountOf = (name: string): number => (name === 'cpu' ? request.cpus : asked(name, request, allMemory));
+    if (resource !== 'billing') return resource === 'jobs' ? 1 : amountOf(resource);
+    return Math.floor(billed(this.weights[request.partition + 1], this.flags, amountOf));
   }
 
   private adds({ resource, jobsOn }: Meter, placement: Placement): number {

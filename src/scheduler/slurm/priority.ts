@@ -9,7 +9,7 @@ import { FairTree } from './fair-tree.ts';
 import type { SlurmParameters } from './parameters.ts';
 import { Period } from './period.ts';
 import type { Application, Bid, Standing } from './ticket.ts';
-import { asked, inRow, weightsIn } from './tres.ts';
+import { allMemoryFor, asked, inRow, weightsIn } from './tres.ts';
 
 const HIGHEST = 2 ** 32 - 1;
 
@@ -63,7 +63,8 @@ export class Priorities {
       sum += params.PriorityWeightAssoc * this.normal('ASSOC', inherited.find((own) => own !== undefined) ?? 0);
     }
     const weights = this.unitWeights[Math.max(request.partition, 0)];
-    for (const resource in weights) sum += weights[resource] * asked(resource, request);
+    const allMemory = allMemoryFor(request, this.machine);
+    for (const resource in weights) sum += weights[resource] * asked(resource, request, allMemory);
     return sum - job.nice;
   }
 

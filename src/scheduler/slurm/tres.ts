@@ -1,23 +1,28 @@
 // Trackable resources, by Slurm's names in lower case: cpu, mem, node, gres/gpu and gres/gpu:TYPE.
 import { SchedsimError } from '../../base/errors.ts';
 import { quoted } from '../../base/text.ts';
-import type { Node, Tres } from '../../cluster/machine.ts';
+import type { Machine, Node, Tres } from '../../cluster/machine.ts';
 import { CPUS, GPUS, MEMORY, type Placement } from '../../cluster/placement.ts';
 import type { Request } from '../../cluster/request.ts';
 import { slurmList } from '../../cluster/values.ts';
 
 const GPU = 'gres/gpu';
 
-/** The least of a resource that a job can hold. */
-export function asked(resource: string, request: Request): number {
+/** What a job asks for of a resource. A request for all of a node's memory counts as `allMemory` on each node. */
+export function asked(resource: string, request: Request, allMemory = 0): number {
   const { tasks, minNodes, memoryPerNode, gpuType } = request;
   const cpus = tasks * request.cpusPerTask;
   if (resource === 'cpu') return cpus;
   if (resource === 'node') return minNodes;
   if (resource === 'mem')
-    return (memoryPerNode < Infinity ? memoryPerNode * minNodes : 0) + request.memoryPerCpu * cpus;
+    return (memoryPerNode < Infinity ? memoryPerNode : allMemory) * minNodes + request.memoryPerCpu * cpus;
   const isAsked = resource === GPU || resource === `${GPU}:${gpuType.toLowerCase()}`;
   return isAsked ? request.gpusPerNode * minNodes + request.gpusPerTask * tasks : 0;
+}
+
+/** Until a job has nodes, Slurm takes "all of a node's memory" to be that of its partition's first node. */
+export function allMemoryFor({ partition }: Request, { nodes, partitions }: Machine): number {
+  return nodes[partitions[partition]?.nodes[0] ?? 0].memory ?? 0;
 }
 
 export function held(resource: string, { parts }: Pick<Placement, 'parts'>, nodes: readonly Node[]): number {
