@@ -25,3 +25,22 @@ test("in the TRES factor, --mem=0 is the memory of the partition's first node on
   // 2 × 4,096 of 16,384 MB.
   expect(await prioritiesAt(0, conf, [[0, 10, '-p p -N 2 --mem=0', waiting()]])).toEqual([512]);
 });
+
+test('the size factor counts the CPUs asked for, and from the next period those that the job would hold', async () => {
+  const conf = 'PriorityWeightJobSize=6400; NodeName=n[1-4] CPUs=8 CoresPerSocket=4 ThreadsPerCore=2';
+  const jobs = ['--exclusive -N 2', '-n 3'].map((flags) => [0, 10, flags, waiting()]);
+  // Of 4 nodes and 32 CPUs: 3,200 × (2/4 + 2/32) and 3,200 × (1/4 + 3/32). Then the CPUs are 16 and 4.
+  expect(await prioritiesAt(299, conf, jobs)).toEqual([1800, 1100]);
+  expect(await prioritiesAt(300, conf, jobs)).toEqual([3200, 1200]);
+});
+
+test('so an exclusive job overtakes one that asks for more of a node', async () => {
+  const conf = 'SchedulerType=sched/builtin; PriorityWeightJobSize=1000; NodeName=n1 CPUs=8';
+  const jobs = (run) => [
+    [0, run, '-n 8'],
+    [10, 10, '-n 6'],
+    [20, 10, '--exclusive -n 1'],
+  ];
+  expect(await startsOf(conf, jobs(200))).toEqual([0, 201, 212]);
+  expect(await startsOf(conf, jobs(400))).toEqual([0, 412, 401]);
+});

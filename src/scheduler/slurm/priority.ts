@@ -34,7 +34,8 @@ export class Priorities {
     this.params = params;
     this.accounts = accounts;
     this.isBasic = params.PriorityType === 'priority/basic';
-    this.vary = !this.isBasic && params.PriorityWeightAge + params.PriorityWeightFairshare > 0;
+    const varying = params.PriorityWeightAge + params.PriorityWeightFairshare + params.PriorityWeightJobSize;
+    this.vary = !this.isBasic && varying > 0;
     this.periods = new Period(origin, params.PriorityCalcPeriod * 60);
     this.flags = slurmList(params.PriorityFlags.toUpperCase());
     const sharesCount = !this.isBasic && params.PriorityWeightFairshare > 0;
@@ -49,13 +50,13 @@ export class Priorities {
     this.unitWeights = groups.map(({ nodes }) => this.unitWeightsOn(nodes));
   }
 
-  /** The sum of the terms that never change. */
-  fixedPart(job: Application, request: Request, { qos, association }: Standing): number {
+  /** The sum of the terms that time does not change, for a job whose size is `cpus`. */
+  fixedPart(job: Application, request: Request, { qos, association }: Standing, cpus = request.cpus): number {
     if (this.isBasic) return 0;
     const { params, accounts } = this;
     const partitionFactor = this.machine.partitions[request.partition]?.priorityJobFactor ?? 0;
     let sum =
-      params.PriorityWeightJobSize * this.sizeFactor(request, job.limit) +
+      params.PriorityWeightJobSize * this.sizeFactor(request, cpus, job.limit) +
       params.PriorityWeightPartition * this.normal('PART', partitionFactor) +
       params.PriorityWeightQOS * this.normal('QOS', qos?.priority ?? 0);
     if (params.PriorityWeightAssoc > 0) {
@@ -69,19 +70,22 @@ export class Priorities {
   }
 
   /** In the period that began at `period`. */
-  of({ ticket, standing, fixedPriority }: Bid, period: number): number {
+  of({ ticket, request, standing, fixedPriority }: Bid, period: number): number {
     if (this.isBasic) return 1;
     const { params, fairTree } = this;
     const waited = period - (this.flags.includes('ACCRUE_ALWAYS') ? ticket.submit : ticket.eligible);
     const age = waited > 0 ? Math.min(1, waited / (params.PriorityMaxAge * 60)) : 0;
     const share = fairTree === undefined ? 0 : fairTree.factorOf(standing.association, period);
-    const sum = params.PriorityWeightAge * age + params.PriorityWeightFairshare * share + fixedPriority;
+    // Only once a pass has tried a job does Slurm know of the whole cores or nodes that it would hold.
+    const isTried = period > ticket.eligible;
+    const fixed = isTried ? fixedPriority : this.fixedPart(ticket.job, request, standing, asked('cpu', request));
+    const sum = params.PriorityWeightAge * age + params.PriorityWeightFairshare * share + fixed;
     return Math.min(Math.max(Math.floor(sum), 1), HIGHEST);
   }
 
-  private sizeFactor(request: Request, limit: number): number {
+  private sizeFactor(request: Request, cpuCount: number, limit: number): number {
     const nodes = request.minNodes / this.machine.nodes.length;
-    const cpus = asked('cpu', request) / this.cpus;
+    const cpus = cpuCount / this.cpus;
     const size = this.flags.includes('SMALL_RELATIVE_TO_TIME')
       ? Math.max(nodes, cpus) / Math.ceil(limit / 60)
       : (nodes + cpus) / 2;

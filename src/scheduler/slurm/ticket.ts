@@ -117,7 +117,7 @@ export interface Bid {
   readonly standing: Standing;
   /** The place of its partition among those that the job names. */
   readonly choice: number;
-  /** The part of its priority that never changes. */
+  /** The part of its priority that stays the same once a pass has tried it. */
   readonly fixedPriority: number;
   priority: number;
 }
