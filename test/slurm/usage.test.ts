@@ -10,8 +10,9 @@ const QOS = { 'qos.txt': table('Name|UsageFactor', 'normal|1', 'dear|2.5', 'free
 /** A row may leave out its partition. */
 const tree = (...rows) => ({
   'assoc.txt': table(
-'Account|ParentName|User|Share|Partition',
-...['root|||1', 'root||root|1', ...rows].map((row) => (row.split('|').length < 5 ? `${row}|` : row))),
+    'Account|ParentName|User|Share|Partition',
+    ...['root|||1', 'root||root|1', ...rows].map((row) => (row.split('|').length < 5 ? `${row}|` : row)),
+  ),
 });
 /** A run of a user, who is "name" or "account/name". */
 function run(who, submit, seconds, flags, more = {}) {
