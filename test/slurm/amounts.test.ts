@@ -6,11 +6,12 @@ import { logOf, siteOf } from './support.ts';
 const NODES = 'NodeName=n[1-4] CPUs=8 RealMemory=32000 Gres=gpu:2';
 
 /** The request and limit of a job in a partition with these rules, or the reason why it cannot run. */
-async function reading(rules, flags, { run = 10, ...columns } = {}) {
-  const machine = siteOf(`${NODES}; PartitionName=p Nodes=ALL Default=YES ${rules}`);
+async function reading(rules, flags, { run = 10, nodes = NODES, ...columns } = {}) {
+  const machine = siteOf(`${nodes}; PartitionName=p Nodes=ALL Default=YES ${rules}`);
   const { cluster, records } = onMachine(await logOf([[0, run, flags, columns]]), machine);
   const request = cluster.requests[cluster.request[0]];
-  return request ? { ...request, limit: records.estimate[0] } : { refused: cluster.notes[cluster.note[0]][0] };
+  const notes = cluster.notes[cluster.note[0]];
+  return request ? { ...request, limit: records.estimate[0], notes } : { refused: notes[0] };
 }
 
 test.each([
@@ -34,4 +35,17 @@ test.each([
 ])('a job with no limit that ran for %d s had one of %d s', async (run, limit) => {
   // Slurm ends a job within a minute of its limit.
   expect(await reading('DefaultTime=5 MaxTime=60', '-n 1', { run, TimelimitRaw: '' })).toMatchObject({ limit });
+});
+
+test.each([
+  ['', Infinity],
+  ['DefMemPerCPU=1000', 32_000],
+])('with "%s", a ReqMem of a whole node is %d MB', async (rules, memoryPerNode) => {
+  expect(await reading(rules, '-n 1', { ReqMem: '32000M' })).toMatchObject({ memoryPerNode });
+});
+
+test('a type of GPU counts if any node names one', async () => {
+  const nodes = `${NODES}; NodeName=g CPUs=8 Gres=gpu:a100:2`;
+  expect(await reading('', '-n 1 --gres=gpu:a100:1', { nodes })).toMatchObject({ gpuType: 'a100' });
+  expect(await reading('', '-n 1 --gres=gpu:a100:1,gpu:v100:1')).toMatchObject({ gpuType: '', notes: [] });
 });

@@ -16,6 +16,11 @@ describe('the main pass', () => {
     expect(await startsOf(nodes(1), jobs, { params: { batch_sched_delay: 40 } })).toEqual([0, 50, 60, 100]);
   });
 
+  test('that comes round tries the whole queue, whatever default_queue_depth is', async () => {
+    const jobs = Array.from({ length: 7 }, (_, at) => [at && 10, 500, '-n 1']);
+    expect(await startsOf(nodes(2), jobs, { params: { default_queue_depth: 1 } })).toEqual([0, 10, 10, 60, 60, 60, 60]);
+  });
+
   const split = `${nodes(2)}; PartitionName=a Nodes=n1; PartitionName=b Nodes=n2`;
 
   test('counts partition_job_depth for each partition', async () => {
@@ -117,6 +122,24 @@ describe('dependencies', () => {
     expect(await lastStart(jobs)).toBe(start);
   });
 
+  test('a job that runs at a switch to slurm has started, and not ended', async () => {
+    const jobs = [
+      [0, 100, '-n 1'],
+      [20, 10, '-n 1 -d after:1'],
+      [30, 10, '-n 1 -d afterok:1'],
+    ];
+    const options = { policy: 'fcfs', scenario: [{ at: 10, policy: 'slurm' }] };
+    expect(await startsOf(nodes(2), jobs, options)).toEqual([0, 20, 101]);
+  });
+
+  test('the delay of "after" counts from the first start of a job that a failure restarted', async () => {
+    const jobs = [
+      [0, 500, '-n 5'],
+      [200, 10, '-n 1 -d after:1+5'],
+    ];
+    expect(await lastStart(jobs, { scenario: [{ at: 100, failure: { duration: 20, processors: 8 } }] })).toBe(300);
+  });
+
   test("an array's task can be named by its raw id", async () => {
     const jobs = [
       [0, 100, '-n 1', { JobID: '7_1', JobIDRaw: 8 }],
@@ -148,6 +171,16 @@ describe('node choice', () => {
     // The first job has 3 CPUs on n1 and 1 on n2.
     expect(await lastNodes(nodes(2), '-N 2 -n 4', '-c 2')).toBe('n2');
     expect(await lastNodes(nodes(2), '-N 2 -n 4', '-c 1')).toBe('n1');
+  });
+
+  test('for the last node of -N, goes on in the run to one that holds the rest', async () => {
+    // 4, 1, 2 and 4 CPUs are free.
+    expect(await lastNodes(nodes(4), '-n 3 -w n2', '-n 2 -w n3', '-N 2 -n 6')).toBe('n1 n3');
+  });
+
+  test('under --ntasks-per-node, all nodes that can take that many are equally tight', async () => {
+    const asks = ['-n 5 -w n2', '-n 2 --ntasks-per-node=2', '-n 2'].map((flags, at) => [10 * at, 500, flags]);
+    expect(await nodesFor('NodeName=n[1-2] CPUs=8', asks)).toEqual(['n2', 'n1', 'n2']);
   });
 
   test('with -N, the largest offers must hold the job', async () => {

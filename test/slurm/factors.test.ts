@@ -125,3 +125,7 @@ test('the terms are added before the sum is cut', async () => {
   // 7 × 10/40 + 7 × 25/200 = 1.75 + 0.875, and 7 + 0.875.
   expect(await atSubmit('PriorityWeightPartition=7; PriorityWeightQOS=7', '-p cpu,gpu -n 1')).toEqual([2, 7]);
 });
+
+test('a weight that is no number is refused', async () => {
+  await expect(atSubmit('PriorityWeightTRES=CPU=1,Mem=lots', '-n 1')).rejects.toThrow(/PriorityWeightTRES.*Mem=lots/);
+});

@@ -1,6 +1,8 @@
 // Whose limit counts, and how much a job counts towards it. Every start here was worked out from docs/slurm.md.
 import { expect, test } from 'vitest';
-import { startsOf, table } from './support.ts';
+import { explain } from '../../src/authoring/explain.ts';
+import { Run } from '../../src/replay/simulation.ts';
+import { logOf, siteOf, startsOf, table } from './support.ts';
 
 const SITE = `SchedulerType=sched/builtin; AccountingStorageEnforce=limits
   NodeName=n[1-3] CPUs=4 RealMemory=8000 Gres=gpu:a100:4`;
@@ -76,4 +78,17 @@ test('a job counts towards the QOS of the partition where it runs, not the first
   const conf = `${SITE}; PartitionName=a Nodes=n1; PartitionName=b Nodes=n2 PriorityTier=2 QOS=few`;
   const files = { 'qos.txt': table('Name|GrpJobs', 'normal|', 'few|1') };
   expect(await startsOf(conf, inTurn('-p a,b -n 1', '-p b -n 1'), { files })).toEqual([0, 101]);
+});
+
+test('a job keeps to the nodes that count already, whatever other limits it has', async () => {
+  const files = { 'qos.txt': table('Name|GrpJobs|GrpTRES', 'normal|9|node=1') };
+  expect(await startsOf(`${SITE}; SelectTypeParameters=CR_Core,CR_LLN`, THREE, { files })).toEqual([0, 10, 20]);
+});
+
+test.each([
+  ['GrpJobs', 1, 'QOSGrpJobsLimit: the GrpJobs of QOS normal is 1'],
+  ['GrpTRES', 'cpu=1', 'QOSGrpCpuLimit: the GrpTRES of QOS normal is cpu=1'],
+])('explain names the %s that holds a job', async (column, value, reason) => {
+  const run = Run.start(await logOf(THREE), { policy: 'slurm', machine: siteOf(SITE, qos(column, value)) });
+  expect(JSON.stringify(explain(run, 1))).toContain(reason);
 });

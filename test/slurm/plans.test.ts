@@ -52,6 +52,28 @@ describe('a plan', () => {
     expect(await roomBehind(jobs)).toBe(9);
   });
 
+  test('begins at the first opening that is enough', async () => {
+    // From 120, n2 is planned until 180 and n3 until 240. The last job needs one of them, and n1.
+    const jobs = [on('4', 2), on('5', 2), on('2,4', 1), on('3,5', 2), [0, 60, '--exclusive -N 2 -x n[4-6] -t 5']];
+    expect(await roomBehind(jobs)).toBe(2);
+  });
+
+  test('may end just as an earlier one begins', async () => {
+    // The array's task has n2 from 600, and the last job from 120 to 600.
+    const jobs = [on('2', 2), on('3-6', 10), [...on('2-3', 1), { JobID: '9_1' }], on('1-2', 8)];
+    expect(await roomBehind(jobs)).toBe(1);
+  });
+
+  test('waits until the CPUs are free on one node', async () => {
+    // Half of n2, n3 and n4 is free from 300, 480 and 720, but all of n2 only from 900. The last job follows at 960.
+    const halves = [5, 8, 12, 15, 30, 30].map((minutes, at) => [
+      0,
+      60 * minutes,
+      `-c 2 -w n${2 + (at % 3)} -t ${minutes}`,
+    ]);
+    expect(await roomBehind([...halves, [0, 60, '-c 4 -x n[1,5-6] -t 1'], on('1-2', 20)])).toBe(15);
+  });
+
   test('allows a job that is past its limit 30 s more', async () => {
     // At 70 the first job is expected to end at 90. The second has 90 to 150, and 70 + 60 is before that.
     const jobs = [on('2', 1, 500), on('2-3', 1), on('1-3', 1)];

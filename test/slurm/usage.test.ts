@@ -72,6 +72,17 @@ describe('decay', () => {
   });
 });
 
+test('a switch to slurm ranks by the usage when the period began', async () => {
+  // Ann has 4 × 290 = 1,160. Bob has 900 at 300, and 1,170 in the end. Cy keeps both waiting until 500.
+  const jobs = [
+    ...[run('ann', 0, 290, '-n 4'), run('bob', 0, 390, '-n 3'), run('cy', 0, 500, '-n 1')],
+    ...[run('ann', 310, 10, '-n 8'), run('bob', 320, 10, '-n 8')],
+  ];
+  const scenario = [{ at: 395, policy: 'slurm', params: { PriorityWeightFairshare: 1000 } }];
+  const starts = await startsOf('SchedulerType=sched/builtin; NodeName=n1 CPUs=8', jobs, { policy: 'fcfs', scenario });
+  expect(starts.slice(3)).toEqual([512, 501]);
+});
+
 describe('billing', () => {
   const conf = `${NO_DECAY}; ${ROOMY}; NodeName=g[1-2] CPUs=8 RealMemory=32768 Gres=gpu:a100:2,gpu:v100:2
     PartitionName=plain Nodes=big Default=YES; PartitionName=raw Nodes=g[1-2]
@@ -147,6 +158,15 @@ describe('the tree', () => {
     const files = tree('lab|root||1', 'lab||ann|1', 'lab||ann|1|q', 'lab||bob|1');
     const runs = [run('ann', 0, 100, '-p q -n 50'), run('bob', 0, 100, '-p p -n 1')];
     expect(await orderAt(300, conf, runs, files)).toBe('ann bob');
+  });
+
+  test("a scenario's job, whose user is new, is ranked at once", async () => {
+    const jobs = [run('ann', 0, 1000, '-n 500'), run('ann', 10, 10, '-n 1')];
+    const scenario = [{ at: 310, submit: { procs: 1, run: 10 } }];
+    // Ann keeps her 1/1 until the next period, and then has 1/2.
+    const at = (time) => prioritiesAt(time, `${ROOMY}; PriorityWeightFairshare=1000`, jobs, { scenario });
+    expect(await at(310)).toEqual([1000, 1000]);
+    expect(await at(600)).toEqual([500, 1000]);
   });
 
   test("the factor is the rank over all the log's users, those to come included", async () => {

@@ -19,6 +19,7 @@ describe('by tier', () => {
     ['the lowest tier', 2, ['-p mid -n 4', '-p low -n 4', '-p top -n 4'], [2]],
     ['the lowest tier, however wide', 3, ['-p mid -n 4', '-p low -n 8', '-p top -n 4'], [2]],
     ['the job on the fewest nodes', 3, ['-p low -n 8', '-p low -n 4', '-p top -n 4'], [2]],
+    ['the job on the fewest nodes, not CPUs', 3, ['-p low -N 2', '-p low -N 1 -n 4', '-p top -N 1 -n 4'], [2]],
     ['the first of equals', 2, ['-p low -n 4', '-p low -n 4', '-p top -n 4'], [1]],
     ['as many as it needs', 3, ['-p low -n 4', '-p mid -n 4', '-p low -n 4', '-p top -n 8'], [1, 3]],
     ['not a small job, if a wide one has to go anyway', 3, ['-p low -n 4', '-p low -n 8', '-p top -n 8'], [2]],
