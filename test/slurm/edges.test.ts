@@ -163,6 +163,10 @@ describe('node choice', () => {
     expect(await lastNodes(nodes(5), '-n 4 -w n3', '-n 1')).toBe('n1');
   });
 
+  test.each(['n1', 'n2', 'n3'])('finds the tightest node anywhere in its run: %s', async (name) => {
+    expect(await lastNodes(nodes(3), `-n 2 -w ${name}`, '-n 1')).toBe(name);
+  });
+
   test('a run suffices only if it has the nodes as well as the CPUs', async () => {
     expect(await lastNodes(nodes(4), '-n 4 -w n2', '-N 2 -n 2')).toBe('n3 n4');
   });

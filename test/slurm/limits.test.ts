@@ -74,6 +74,11 @@ test('a node counts until the last of its jobs has ended, in either pass', async
   expect(await startsOf(SITE, jobs, { files, params })).toEqual([0, 30, 150]);
 });
 
+test('a node that is empty again leaves room for another', async () => {
+  const jobs = inTurn('-n 1 -w n1', '-n 1 -w n2');
+  expect(await startsOf(SITE, jobs, { files: qos('GrpTRES', 'node=1') })).toEqual([0, 101]);
+});
+
 test('a job counts towards the QOS of the partition where it runs, not the first that it names', async () => {
   const conf = `${SITE}; PartitionName=a Nodes=n1; PartitionName=b Nodes=n2 PriorityTier=2 QOS=few`;
   const files = { 'qos.txt': table('Name|GrpJobs', 'normal|', 'few|1') };

@@ -24,6 +24,12 @@ describe('a plan', () => {
     expect(await Promise.all(rooms)).toEqual([4, 3, 3]);
   });
 
+  test('keeps out a job that would end just as it begins, also if the pass goes on to start another', async () => {
+    const jobs = [on('2', 5), on('1-2', 1), [10, 5, '-w n1 -t 4'], [10, 5, '-w n6 -t 10']];
+    const starts = await startsOf(SITE, jobs, { params: { sched_interval: -1, bf_interval: 60 } });
+    expect(starts).toEqual([0, 300, 360, 60]);
+  });
+
   test('is rounded to multiples of bf_resolution since 1970', async () => {
     // Second 0 is 1,709,283,600 = 420 × 4,069,722 + 360, so the multiples are at 60 and 480, and 540 becomes 480.
     expect(await roomBehind([on('2', 9), on('1-2', 1)], { bf_resolution: 420 })).toBe(7);
