@@ -18,6 +18,8 @@ export function openPolicyProgram(reference: string, folder: string): { policy: 
   /** By path, the earliest start of a run that used it. */
   const paths = new Map<string, number>();
   const [absent, variables] = [new Set<string>(), new Set<string>()];
+  /** One may be large, so it is hashed once for all the runs. The sweep looks at it again when they are over. */
+  const packages = new Map<string, Read>();
   const command = isCommand ? reference : 'python3';
   runtimes.set(command, runtime);
   const noteFrom = (began: number) => (used: Used) => {
@@ -33,7 +35,8 @@ export function openPolicyProgram(reference: string, folder: string): { policy: 
     sha256: hash,
     reads: isCommand ? [look('presence', folder)] : [],
     takeReads() {
-      const reads = [...paths].map(([path, began]) => readOf(path, began));
+      const reads = [...paths].map(([path, began]) => packages.get(path) ?? readOf(path, began));
+      for (const read of reads) if (read.kind === 'package') packages.set(read.name, read);
       reads.push(...[...absent].map((path) => look('presence', path)));
       // With another installation or search path, the same imports could find other files.
       if (reads.length > 0) reads.push(look('runtime', command), look('variable', 'PYTHONPATH'));

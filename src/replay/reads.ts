@@ -53,7 +53,9 @@ export function namesIn(folder: string, deep: boolean): string[] {
 }
 
 function packageContent(folder: string): string {
-  return hashOf(namesIn(folder, true).map((name) => [name, look('content', join(folder, name)).saw]));
+  // Any program that imports a Python package may add to its caches.
+  const names = namesIn(folder, true).filter((name) => !name.includes('__pycache__/'));
+  return hashOf(names.map((name) => [name, look('content', join(folder, name)).saw]));
 }
 
 /** Each kind of read, and what of the world it shows. */
