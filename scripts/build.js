@@ -63,8 +63,8 @@ execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '-p', 'tsconf
 /** Of schedsim's own source, whatever line ends the checkout has. */
 function hashOf(inputs) {
   const hash = createHash('sha256');
-  const python = readdirSync('python/schedsim').flatMap((file) =>
-    file.endsWith('.py') ? `python/schedsim/${file}` : [],
+  const python = readdirSync('python/schedsim', { recursive: true }).flatMap((file) =>
+    file.endsWith('.py') ? `python/schedsim/${file.replaceAll(sep, '/')}` : [],
   );
   for (const path of [...inputs.filter((input) => input.startsWith('src/')), ...python].sort()) {
     hash.update(`${path}\0${readFileSync(path, 'utf8').replaceAll('\r\n', '\n')}\0`);

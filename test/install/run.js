@@ -67,7 +67,7 @@ function useCommand(command, folder) {
   assert.equal(run('python3', ['-B', '-c', program], { cwd, env: { ...process.env, PYTHONPATH } }), 'True\n');
   assert.deepEqual(
     readdirSync(join(PYTHONPATH, 'schedsim')).filter((file) => !file.endsWith('.py')),
-    ['py.typed'],
+    ['_startup', 'py.typed'],
   );
   assert.match(run(command, ['policy', 'list'], { cwd }), /wfp3\.ts/);
 }
