@@ -71,6 +71,7 @@ export class Run implements Simulation {
   readonly scenario: ActionRecord[];
   /** The times between which each action can have an effect. */
   private reaches: Reach[] = [];
+  private isStepping = false;
   private pausedAt: number | undefined = undefined;
   /** A policy's fault leaves the engine in mid-instant, from which no right result can come. */
   private failure: unknown = undefined;
@@ -145,7 +146,9 @@ export class Run implements Simulation {
   }
 
   step(): boolean {
-    this.engine.resume();
+    // A loop of steps would otherwise keep no answer of a backfill hook at all.
+    if (!this.isStepping) this.engine.resume();
+    this.isStepping = true;
     return this.advance(Infinity, 1);
   }
 
@@ -154,6 +157,7 @@ export class Run implements Simulation {
       throw new SchedsimError(`runUntil needs a time from now (${this.now}) on, not ${quoted(time)}`);
     }
     this.engine.resume();
+    this.isStepping = false;
     this.advance(time, Infinity);
     this.pausedAt = time;
   }

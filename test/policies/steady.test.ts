@@ -160,6 +160,14 @@ test.each(['runUntil', 'step'])('a program may change what a backfill hook reads
   expect(run.finish().schedule.start[2]).toBe(100);
 });
 
+test('a loop of steps keeps answers', () => {
+  let calls = 0;
+  const run = simulate(traceOf(trickle(600)), { policy: { name: 'mine', mayBackfill: () => ++calls < 0 } });
+  while (run.step());
+  // Asking each of 600 jobs at each later arrival would take 180,000 calls.
+  expect(calls).toBeLessThan(10_000);
+});
+
 describe('a slow run', () => {
   const adviceFor = (hooks, count = 1500) =>
     replay(traceOf(trickle(count)), { policy: { name: 'mine', ...hooks } })

@@ -40,12 +40,13 @@ export class Rule {
   readonly parts: Parts;
   /** Whether answers of the backfill hooks may be kept, and `priority` may be asked in any order. */
   readonly isSteady: boolean;
+  /** Whether the policy says so itself. */
+  readonly promisesSteady: boolean;
   readonly depth: number;
   readonly backfillDepth: number;
   readonly priorityPeriod: number;
   /** Set once the run has shown that `steady` should be declared, as true or as false. */
   advice: string | undefined = undefined;
-  private readonly promisesSteady: boolean;
   private untilSlow: number;
   private readonly scene: Scene;
   private readonly own: Belongings;

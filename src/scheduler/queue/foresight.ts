@@ -10,7 +10,7 @@ const LONG_QUEUE = 32;
 const SAMPLE = 24;
 const PASSES_A_TEST = 1024;
 const LONGEST_REST = 1024;
-/** After a pause, so many passes keep no answers. A program that pauses at every step would gain nothing from them. */
+/** After a pause, so many passes keep no answers. A program that pauses all the time would gain nothing from them. */
 const PASSES_AFTER_PAUSE = 16;
 
 /** An answer that has been kept: a refusal of `first`, or its place before `second`. */
@@ -74,6 +74,7 @@ export class Foresight implements Order {
 
   /** The program that runs the simulation has had its turn, and may have changed a variable that the hooks read. */
   resume(): void {
+    if (this.rule.promisesSteady) return;
     if (this.untilKeeping === 0) this.forget();
     this.untilKeeping = Math.max(this.untilKeeping, PASSES_AFTER_PAUSE);
   }
