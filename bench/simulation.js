@@ -4,5 +4,5 @@ import { loadPolicy, readTrace, simulate } from '../dist/index.js';
 
 const simulation = simulate(await readTrace(process.argv[2]), { policy: await loadPolicy(process.argv[3]) });
 const began = performance.now();
-while (simulation.step());
+simulation.runUntil(Number.MAX_SAFE_INTEGER);
 console.log((performance.now() - began) / 1000);

@@ -24,7 +24,8 @@ class _LastFinder:
         caller = frame.f_code.co_filename
         builtin = caller.startswith("<") or os.path.realpath(caller).startswith(_LIBRARY) and not _package_of(caller)
         if not (builtin or os.path.realpath(caller).startswith(_OWN)):
-            stems = [os.path.abspath(os.path.join(folder, name.split(".")[-1])) for folder in folders or sys.path]
+            places = [folder for folder in folders or sys.path if isinstance(folder, str)]
+            stems = [os.path.abspath(os.path.join(folder, name.split(".")[-1])) for folder in places]
             absent.update(stem + ending for stem in stems for ending in ("", ".py"))
 
 
@@ -41,11 +42,15 @@ def watch() -> None:
             variables.add(name)
         return plain.__getitem__(environment, name)
 
+    def listed(environment: Any) -> Any:
+        variables.add("*")
+        return plain.__iter__(environment)
+
     finders: list[Any] = sys.meta_path
     if _LastFinder in finders:
         return
     plain: Any = type(os.environ)
-    os.environ.__class__ = type(plain.__name__, (plain,), {"__getitem__": read})
+    os.environ.__class__ = type(plain.__name__, (plain,), {"__getitem__": read, "__iter__": listed})
     sys.addaudithook(audit)
     finders.append(_LastFinder)
 

@@ -43,7 +43,7 @@ export default defineCommand({
     if (flags.report !== undefined) checkOutput(flags.report, inputs);
     const run = Run.start(await openTrace(log, flags), options);
     const result = await Progress.during('Replaying', (update) =>
-      run.finish((done, total) => update(done, total, run.advice)),
+      run.finish((done, total) => update(done, total, run.advice.at(-1))),
     );
     const { summary, schedule } = result;
     await saveJobsFile(flags, schedule, summary.settings.classes);

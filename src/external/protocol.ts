@@ -31,6 +31,7 @@ export interface Used {
   readonly paths: readonly string[];
   /** What it looked for in vain. */
   readonly absent: readonly string[];
+  /** `*` stands for the list of their names. */
   readonly variables: readonly string[];
 }
 

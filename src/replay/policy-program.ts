@@ -40,7 +40,10 @@ export function openPolicyProgram(reference: string, folder: string): { policy: 
       reads.push(...[...absent].map((path) => look('presence', path)));
       // With another installation or search path, the same imports could find other files.
       if (reads.length > 0) reads.push(look('runtime', command), look('variable', 'PYTHONPATH'));
-      reads.push(...[...variables].map((name) => look('variable', name)), ...unseen);
+      reads.push(
+        ...[...variables].map((name) => (name === '*' ? look('variables', '') : look('variable', name))),
+        ...unseen,
+      );
       for (const noted of [paths, absent, variables]) noted.clear();
       return reads;
     },

@@ -71,7 +71,6 @@ export class Run implements Simulation {
   readonly scenario: ActionRecord[];
   /** The times between which each action can have an effect. */
   private reaches: Reach[] = [];
-  private isStepping = false;
   private pausedAt: number | undefined = undefined;
   /** A policy's fault leaves the engine in mid-instant, from which no right result can come. */
   private failure: unknown = undefined;
@@ -140,15 +139,13 @@ export class Run implements Simulation {
     return this.engine.finished;
   }
 
-  /** What to declare, once the policy has proved slow. */
-  get advice(): string | undefined {
+  /** What the run has shown of whether its policies should be declared steady. */
+  get advice(): readonly string[] {
     return this.engine.jobs.rule.advice;
   }
 
   step(): boolean {
-    // A loop of steps would otherwise keep no answer of a backfill hook at all.
-    if (!this.isStepping) this.engine.resume();
-    this.isStepping = true;
+    this.engine.resume();
     return this.advance(Infinity, 1);
   }
 
@@ -157,7 +154,6 @@ export class Run implements Simulation {
       throw new SchedsimError(`runUntil needs a time from now (${this.now}) on, not ${quoted(time)}`);
     }
     this.engine.resume();
-    this.isStepping = false;
     this.advance(time, Infinity);
     this.pausedAt = time;
   }
@@ -192,7 +188,7 @@ export class Run implements Simulation {
     const result = resultOf(this.engine.schedule(), workload, { policy, settings, ...scenario });
     const said = result.summary.warnings;
     const unsaid = new Set(this.unfollowed.filter((warning) => !said.includes(warning)));
-    const warnings = said.concat([...unsaid], strayActions(this.reaches, result.schedule), this.advice ?? []);
+    const warnings = said.concat([...unsaid], strayActions(this.reaches, result.schedule), this.advice);
     const warned = { ...result, summary: { ...result.summary, warnings } };
     return this.setup.inExperiment ? warned : withFidelity(warned);
   }

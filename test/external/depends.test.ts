@@ -65,3 +65,20 @@ test.skipIf(!hasPython())('a change in any of them makes a new run', async () =>
   write('other/late.py', 'place = 0');
   expect(await swept({ PLACE: '1', PYTHONPATH: join(cwd, 'other') })).toEqual([1, false]);
 });
+
+test.skipIf(!hasPython())('so does a new variable, if the policy has copied them all', async () => {
+  const policy = `import os, sys, schedsim
+sys.path.append(None)
+try:
+    import not_installed
+except ImportError:
+    place = int(dict(os.environ).get("PLACE", 0))
+schedsim.serve(pick=lambda view: view.choices[place], files=[])`;
+  const cwd = workspace({ 'log.swf': logText(100), 'mine.py': policy });
+  const swept = (more) => {
+    const args = ['sweep', 'log.swf', '--policy', 'easy', '--policy', 'mine.py', '--out', 'results'];
+    expect(schedsim(args, { cwd, env: { ...process.env, ...more } }).status).toBe(0);
+    return rowsOf(join(cwd, 'results/results.csv'))[1].slowdown_ratio === 0;
+  };
+  expect([swept({}), swept({ PLACE: '-1' })]).toEqual([true, false]);
+});

@@ -115,8 +115,31 @@ describe('on the sample', async () => {
 
   test('a backfill hook that changes something is warned of', () => {
     let calls = 0;
-    const { warnings } = summaryOf({ name: 'mine', mayBackfill: () => ++calls % 50 === 0 });
+    const policy = { name: 'mine', mayBackfill: () => ++calls % 50 === 0 };
+    const { warnings } = replay(trace, { policy, firstJobs: 2000, scenario: [{ at: '40d', policy: 'easy' }] }).summary;
     expect(warnings).toContainEqual(expect.stringContaining('Add "steady: false"'));
+  });
+
+  test('mayStart may begin to draw numbers late', () => {
+    const from = trace.records.submit[1000];
+    const policy = {
+      name: 'mine',
+      mayStart: (_, state) => state.now < from || state.free === state.processors || state.random() < 0.9,
+      mayBackfill: (job) => job.estimate < 600,
+    };
+    expect(summaryOf({ ...policy, steady: true }).wait).toEqual(summaryOf(policy).wait);
+  });
+
+  test('a job that a failure sends back with another rank is no broken promise', () => {
+    const priority = (job, { usedBy }) => -usedBy(job.user);
+    const policy = { name: 'mine', priority, priorityPeriod: Infinity, backfillOrder: (a, b) => a.procs - b.procs };
+    const scenario = Array.from({ length: 200 }, (_, at) => ({
+      at: `${24 + at}h`,
+      failure: { processors: 16, duration: '1h' },
+    }));
+    const under = (steady) =>
+      replay(trace, { policy: { ...policy, steady }, scenario, load: 2, firstJobs: 1000 }).schedule.start;
+    expect(under(true)).toEqual(under(false));
   });
 
   test('mayStart may write to the memory of a steady policy', () => {
@@ -160,12 +183,30 @@ test.each(['runUntil', 'step'])('a program may change what a backfill hook reads
   expect(run.finish().schedule.start[2]).toBe(100);
 });
 
-test('a loop of steps keeps answers', () => {
-  let calls = 0;
-  const run = simulate(traceOf(trickle(600)), { policy: { name: 'mine', mayBackfill: () => ++calls < 0 } });
-  while (run.step());
-  // Asking each of 600 jobs at each later arrival would take 180,000 calls.
-  expect(calls).toBeLessThan(10_000);
+describe('in a loop of steps', () => {
+  test('a variable may change at any step', () => {
+    let favoured = -1;
+    const run = simulate(traceOf(trickle(200)), {
+      policy: { name: 'mine', mayBackfill: (job) => job.index === favoured },
+    });
+    while (run.step()) favoured = run.now === 149 ? 70 : -1;
+    expect(run.finish().schedule.start[70]).toBe(150);
+  });
+
+  test('only a policy that is declared steady keeps answers, and a slow run says so', () => {
+    const stepped = (steady) => {
+      let calls = 0;
+      const run = simulate(traceOf(trickle(1500)), {
+        policy: { name: 'mine', steady, mayBackfill: () => ++calls < 0 },
+      });
+      while (run.step());
+      return [calls < 20_000, run.finish().summary.warnings.join().includes('steady: true')];
+    };
+    expect([stepped(true), stepped(undefined)]).toEqual([
+      [true, false],
+      [false, true],
+    ]);
+  });
 });
 
 describe('a slow run', () => {

@@ -59,6 +59,14 @@ describe('a gap that held a job in the log still does at a higher load', () => {
     expect(await startOf(40, 14_400)).toBe(12_000);
   });
 
+  test('on its own node, whatever is reserved on others, and after a reservation that the log does not reach', async () => {
+    const files = spans(['a', -6000, -120], ['b', 6000, 12_000]);
+    files['reservations.txt'] =
+      `${files['reservations.txt'].replace(/(b\|.*)n1/, '$1n[1-2]')}c|${dateAt(600)}|${dateAt(5400)}|n2\n`;
+    const conf = 'NodeName=n[1-2] CPUs=1; PartitionName=one Nodes=n1 Default=YES';
+    expect(await startsOf(conf, [FIRST, [120, 10, '-t 90']], { load: 2, files })).toEqual([0, 60]);
+  });
+
   test('within its own, when another follows', async () => {
     const files = spans(['class', 6000, 12_000], ['maintenance', 12_000, 240_000]);
     const jobs = [FIRST, [6120, 10, '-t 90', { Reservation: 'class' }]];

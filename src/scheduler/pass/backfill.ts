@@ -30,7 +30,7 @@ export class Backfill {
     this.gate = gate;
     this.misfits = new Misfits(jobs.resources);
     const hasHooks = jobs.rule.backfills && (typeof backfillOrder === 'function' || typeof mayBackfill === 'function');
-    // A job that is left out of the shortlist is not put to `mayStart`, which may write to the memory.
+    // Kept answers may change how often `mayStart` is asked, and it may write to the memory.
     const mayKeep = jobs.rule.isSteady && !(mayStart && memory);
     this.foresight = hasHooks && mayKeep ? new Foresight(jobs.rule, jobs.queue) : undefined;
   }

@@ -27,6 +27,8 @@ export class PolicyError extends SchedsimError {}
 /** A shorter one could vanish when added to the time, and its job would then take no room in the plan. */
 const LEAST_PREDICTION = 0.001;
 
+const NOT_COUNTING = -1;
+
 const isBoolean = (value: unknown): value is boolean => typeof value === 'boolean';
 const isNumber = (value: unknown): value is number => typeof value === 'number' && !Number.isNaN(value);
 const isClassKey = (value: unknown): value is ClassKey => typeof value === 'string' || isNumber(value);
@@ -45,8 +47,8 @@ export class Rule {
   readonly depth: number;
   readonly backfillDepth: number;
   readonly priorityPeriod: number;
-  /** Set once the run has shown that `steady` should be declared, as true or as false. */
-  advice: string | undefined = undefined;
+  /** Where the run has shown that `steady` should be declared, as true or as false. */
+  readonly advice: string[] = [];
   private untilSlow: number;
   private readonly scene: Scene;
   private readonly own: Belongings;
@@ -60,7 +62,7 @@ export class Rule {
     this.parts = partsOf(given);
     this.isSteady = isSteady(given);
     this.promisesSteady = given.steady === true;
-    this.untilSlow = callsUntilSlow(given, scene.roster.count);
+    this.untilSlow = given.steady === undefined && !this.isSteady ? callsUntilSlow(scene.roster.count) : NOT_COUNTING;
     this.scene = scene;
     this.depth = this.setting(given, 'depth', 1);
     this.backfillDepth = this.setting(given, 'backfillDepth', Infinity);
@@ -95,10 +97,6 @@ export class Rule {
 
   get hasCohorts(): boolean {
     return this.parts.cohorts !== undefined && this.backfillDepth < Infinity;
-  }
-
-  get hasDrawn(): boolean {
-    return this.own.hasDrawn;
   }
 
   get ranksInOrder(): boolean {
@@ -140,7 +138,7 @@ export class Rule {
     const { state } = this;
     const hook = this.hooks.priority as (job: Job, state: State) => unknown;
     const sortsInVain = !this.own.hasDrawn && this.hooks.memory === undefined;
-    if (sortsInVain && this.becomesSlow(views.length)) this.advice = steadyAdvice(this.name, 'priority');
+    if (sortsInVain && this.becomesSlow(views.length)) this.advice.push(steadyAdvice(this.name, 'priority'));
     let at = 0;
     try {
       for (const count = views.length; at < count; at++) {
@@ -182,8 +180,13 @@ export class Rule {
 
   mayBackfill(entry: Entry): boolean {
     const hook = this.hooks.mayBackfill;
-    if (hook && this.becomesSlow(1) && this.blind().mayBackfill(this.viewOf(entry)) !== undefined) {
-      this.advice = steadyAdvice(this.name, 'mayBackfill');
+    if (
+      hook &&
+      !this.hooks.mayStart &&
+      this.becomesSlow(1) &&
+      this.blind().mayBackfill(this.viewOf(entry)) !== undefined
+    ) {
+      this.advice.push(steadyAdvice(this.name, 'mayBackfill'));
     }
     return !hook || this.ask('mayBackfill', hook, entry, isBoolean, 'true or false');
   }
@@ -192,7 +195,7 @@ export class Rule {
   compare(first: Entry, second: Entry): number {
     const hook = this.hooks.backfillOrder as (first: Job, second: Job, state: State) => unknown;
     if (this.becomesSlow(1) && this.blind().compare(this.viewOf(first), this.viewOf(second)) !== undefined) {
-      this.advice = steadyAdvice(this.name, 'backfillOrder');
+      this.advice.push(steadyAdvice(this.name, 'backfillOrder'));
     }
     let answer: unknown;
     try {
@@ -242,12 +245,17 @@ export class Rule {
     this.guarded('schedule', undefined, () => this.hooks.schedule?.(context));
   }
 
+  /** Told that pauses keep answers from being kept, which a promise would mend. */
+  pausesOften(): void {
+    if (this.untilSlow === NOT_COUNTING) this.untilSlow = callsUntilSlow(this.scene.roster.count);
+  }
+
   /** Told that an answer which was kept has changed. A policy that promised nothing goes on, with a warning. */
   provedUnsteady(hook: string, entry: Entry): void {
     const what = 'changed an answer that had been kept, so some starts may be wrong';
     if (this.promisesSteady)
       throw this.fault(hook, entry, `${what}. Remove "steady: true", or keep what changes in state.memory`);
-    this.advice = `${this.fault(hook, entry, what).message}. Add "steady: false" to the policy, and run it again.`;
+    this.advice.push(`${this.fault(hook, entry, what).message}. Add "steady: false" to the policy, and run it again.`);
   }
 
   blind(): BlindHooks {
@@ -263,8 +271,8 @@ export class Rule {
 
   private becomesSlow(calls: number): boolean {
     if (this.untilSlow <= 0) return false;
-    this.untilSlow -= calls;
-    return this.untilSlow <= 0;
+    this.untilSlow = Math.max(0, this.untilSlow - calls);
+    return this.untilSlow === 0;
   }
 
   private misranked(entry: Entry, answer: unknown): PolicyError {

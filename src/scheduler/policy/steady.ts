@@ -25,9 +25,9 @@ export function mayGainFromSteady({ priority, backfillOrder, mayBackfill }: Poli
   return [priority, backfillOrder, mayBackfill].some((hook) => typeof hook === 'function');
 }
 
-/** After how many calls of the hooks that `steady` spares a run counts as slow; -1 if declaring it is no remedy. */
-export function callsUntilSlow(policy: PolicyDefinition, jobs: number): number {
-  return policy.steady !== undefined || isSteady(policy) ? -1 : Math.max(1_000_000, 100 * jobs);
+/** After how many calls of the hooks that `steady` spares a run counts as slow. */
+export function callsUntilSlow(jobs: number): number {
+  return Math.max(1_000_000, 100 * jobs);
 }
 
 export function steadyAdvice(name: string, hook: 'priority' | 'backfillOrder' | 'mayBackfill'): string {
@@ -35,5 +35,5 @@ export function steadyAdvice(name: string, hook: 'priority' | 'backfillOrder' | 
     hook === 'priority'
       ? 'its long queue is sorted at every pass, so that priority is asked in order'
       : `${hook} is asked again at every pass of its long queue`;
-  return `The policy ${quoted(name)} is slow, because ${cause}. If no hook changes a variable outside state.memory, add "steady: true" to the policy.`;
+  return `The policy ${quoted(name)} is slow, because ${cause}. If no variable outside state.memory changes during a run, add "steady: true" to the policy.`;
 }

@@ -1,6 +1,7 @@
 import { Uncopied } from '../../kernel/copy.ts';
 import { type Entry, type Order, precedes, QUEUE_ORDER } from '../entry.ts';
 import type { BlindHooks } from '../policy/blind.ts';
+import type { Job } from '../policy/contract.ts';
 import type { Rule } from '../policy/rule.ts';
 import type { Queue } from './queue.ts';
 
@@ -13,10 +14,10 @@ const LONGEST_REST = 1024;
 /** After a pause, so many passes keep no answers. A program that pauses all the time would gain nothing from them. */
 const PASSES_AFTER_PAUSE = 16;
 
-/** An answer that has been kept: a refusal of `first`, or its place before `second`. */
+/** An answer that has been kept while `entry` waits: its refusal, or how it compares with another job. */
 interface Kept {
-  readonly first: Entry;
-  readonly second: Entry | undefined;
+  readonly entry: Entry;
+  readonly comparison?: { readonly other: Entry; readonly first: Job; readonly second: Job; readonly isLess: boolean };
 }
 
 /**
@@ -39,9 +40,8 @@ export class Foresight implements Order {
   /** One of these is asked again at each pass, in turn, so that a false promise seldom goes unnoticed. */
   private kept: Kept[] = [];
   private turn = 0;
-  /** The last comparison's jobs, in the order that it gave. */
-  private ahead: Entry | undefined = undefined;
-  private behind: Entry | undefined = undefined;
+  /** Whether the next comparison is to be among them. One for each pass is enough. */
+  private wantsComparison = false;
 
   constructor(rule: Rule, queue: Queue) {
     this.rule = rule;
@@ -76,17 +76,18 @@ export class Foresight implements Order {
   resume(): void {
     if (this.rule.promisesSteady) return;
     if (this.untilKeeping === 0) this.forget();
+    else if (this.untilKeeping < Infinity) this.rule.pausesOften();
     this.untilKeeping = Math.max(this.untilKeeping, PASSES_AFTER_PAUSE);
   }
 
   /** Told of a job that `mayBackfill` has just refused. */
   refused(entry: Entry): void {
     const { rule, queue } = this;
-    // A job that is left out is not put to `mayStart` either, which matters if that draws numbers.
-    if (queue.size < LONG_QUEUE || rule.hasDrawn || this.untilKeeping > 0 || this.rest-- > 0) return;
+    // A job that is left out is not put to `mayStart` either, which may draw numbers.
+    if (queue.size < LONG_QUEUE || rule.hooks.mayStart || this.untilKeeping > 0 || this.rest-- > 0) return;
     const stands = this.hooks.mayBackfill(rule.viewOf(entry)) === false;
     if (stands) queue.bar(entry);
-    if (stands) this.kept.push({ first: entry, second: undefined });
+    if (stands) this.kept.push({ entry });
     this.lastRest = stands ? 0 : Math.min(LONGEST_REST, 2 * this.lastRest + 1);
     this.rest = this.lastRest;
   }
@@ -95,43 +96,51 @@ export class Foresight implements Order {
   precedes(first: Entry, second: Entry): boolean {
     const { rule } = this;
     const inTurn = precedes(first, second);
-    const answer = this.hooks.compare(rule.viewOf(inTurn ? second : first), rule.viewOf(inTurn ? first : second));
-    if (answer === undefined) this.canOrder = false;
-    const isAhead = answer === undefined ? inTurn : inTurn === answer >= 0;
-    this.ahead = isAhead ? first : second;
-    this.behind = isAhead ? second : first;
-    return isAhead;
+    const later = rule.viewOf(inTurn ? second : first);
+    const earlier = rule.viewOf(inTurn ? first : second);
+    const answer = this.hooks.compare(later, earlier);
+    if (answer === undefined) {
+      this.canOrder = false;
+      return inTurn;
+    }
+    if (this.wantsComparison) {
+      this.kept.push({
+        entry: first,
+        comparison: { other: second, first: later, second: earlier, isLess: answer < 0 },
+      });
+      this.wantsComparison = false;
+    }
+    return inTurn === answer >= 0;
   }
 
   private askAgain(): void {
-    const { kept, rule, ahead, behind } = this;
-    if (ahead !== undefined && ahead !== behind && kept.length < this.queue.size)
-      kept.push({ first: ahead, second: behind });
+    const { kept } = this;
+    this.wantsComparison = kept.length < this.queue.size;
     while (kept.length > 0) {
       this.turn = (this.turn + 1) % kept.length;
-      const { first, second } = kept[this.turn];
-      if (first.state !== 'waiting' || (second ? second.state !== 'waiting' || !this.keepsOrder : !first.barred)) {
-        kept[this.turn] = kept[kept.length - 1];
-        kept.pop();
-        continue;
-      }
-      const changed = second
-        ? !this.precedes(first, second) && this.canOrder
-        : this.hooks.mayBackfill(rule.viewOf(first)) !== false;
-      if (changed) {
-        rule.provedUnsteady(second ? 'backfillOrder' : 'mayBackfill', first);
+      const { entry, comparison } = kept[this.turn];
+      const isInUse = comparison ? comparison.other.state === 'waiting' && this.keepsOrder : entry.barred;
+      if (entry.state === 'waiting' && isInUse) {
+        if (this.stands(kept[this.turn])) return;
+        this.rule.provedUnsteady(comparison ? 'backfillOrder' : 'mayBackfill', entry);
         this.forget();
         this.untilKeeping = Infinity;
+        return;
       }
-      break;
+      kept[this.turn] = kept[kept.length - 1];
+      kept.pop();
     }
-    this.ahead = undefined;
+  }
+
+  private stands({ entry, comparison }: Kept): boolean {
+    if (comparison === undefined) return this.hooks.mayBackfill(this.rule.viewOf(entry)) === false;
+    const answer = this.hooks.compare(comparison.first, comparison.second);
+    return answer !== undefined && answer < 0 === comparison.isLess;
   }
 
   private forget(): void {
     this.untilTest = 0;
     this.kept = [];
-    this.ahead = undefined;
     this.queue.relist(this.queue.plainOrder);
   }
 

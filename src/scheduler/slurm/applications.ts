@@ -5,10 +5,11 @@ import { isTimeZone, parseDate, TimeZone } from '../../workload/dates.ts';
 import { type Labels, labelAt } from '../../workload/trace.ts';
 import { idOf, paced, userOf, type Workload } from '../../workload/workload.ts';
 import type { Entry } from '../entry.ts';
-import { overlaps, setOf } from './node-set.ts';
+import { squeezed } from './closures.ts';
+import { setOf } from './node-set.ts';
 import type { Setting } from './state.ts';
 import { type Clause, type Terms, termsIn } from './terms.ts';
-import type { Application, Condition, Dependency, Reserved } from './ticket.ts';
+import type { Application, Condition, Dependency } from './ticket.ts';
 
 /** A drain or a reservation that had not ended at the export is taken to end this long after the last submit. */
 const WEEK = 7 * 86_400;
@@ -90,18 +91,11 @@ export class Applications {
       nodes: setOf(nodes.length, span.nodes),
     });
     const matters = ({ start, end }: { start: number; end: number }): boolean => end > Math.max(start, submit[0]);
-    const spans = reservations
-      .map((span) => ({ name: span.name, kind: 'site' as const, ...placed(span) }))
-      .filter(matters);
-    const byEnd = spans.toSorted((one, other) => other.end - one.end);
-    const squeezeOf = (span: (typeof spans)[number]): Reserved['squeezed'] => {
-      const before = byEnd.find(({ end, nodes }) => end <= span.start && overlaps(nodes, span.nodes));
-      return { load: pace.load, after: before?.end ?? -Infinity };
-    };
+    const spans = reservations.map((span) => ({ name: span.name, kind: 'site' as const, ...placed(span) }));
     return {
-      reservations: spans.map((span) =>
-        Object.freeze({ ...span, ...(pace.load > 1 && { squeezed: squeezeOf(span) }) }),
-      ),
+      reservations: squeezed(spans, pace.load)
+        .filter(matters)
+        .map((span) => Object.freeze(span)),
       drains: events.map((span) => Object.freeze(placed(span))).filter(matters),
     };
   }

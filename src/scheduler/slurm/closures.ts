@@ -1,7 +1,18 @@
 // Reservations, which the passes foresee, and drains, which they do not.
+import type { Request } from '../../cluster/request.ts';
 import { Heap } from '../../kernel/heap.ts';
 import type { Horizon } from './horizon.ts';
-import { assignDifference, clear, emptySet, intersect, type NodeSet, overlaps, subtract, unite } from './node-set.ts';
+import {
+  assignDifference,
+  clear,
+  emptySet,
+  intersect,
+  type NodeSet,
+  overlaps,
+  sizeOf,
+  subtract,
+  unite,
+} from './node-set.ts';
 import type { Application, Bid, Reserved } from './ticket.ts';
 
 export interface Drain {
@@ -81,7 +92,7 @@ export class Closures {
     let opens = own?.end ?? Infinity;
     for (const span of this.reservations) {
       if (span.end <= from || (span.kind === 'site' && span.name === own?.name)) continue;
-      const limit = reachOf(job, span, own);
+      const limit = reachOf(job, request, span, own);
       if (span.start < from + limit) {
         if (overlaps(request.allowed, span.nodes)) opens = Math.min(opens, span.end);
         subtract(open, span.nodes);
@@ -100,7 +111,7 @@ export class Closures {
     const own = this.named(job, now);
     return this.reservations.find(
       (span) =>
-        span.start < now + reachOf(job, span, own) &&
+        span.start < now + reachOf(job, request, span, own) &&
         span.name !== job.reservation &&
         overlaps(request.allowed, span.nodes),
     );
@@ -117,9 +128,31 @@ export class Closures {
  * How long before a reservation a job must start. `--load` shrinks the gaps between reservations and not jobs' limits,
  * so a job could find no gap for weeks. For a gap that held it in the log and is now too short, its limit shrinks too.
  */
-function reachOf({ limit, clearance }: Application, span: Reserved, own: Reserved | undefined): number {
+function reachOf({ limit, clearance }: Application, { allowed }: Request, span: Reserved, own?: Reserved): number {
   if (span.squeezed === undefined) return span.kind === 'site' ? limit : clearance;
   const { load, after } = span.squeezed;
-  const gap = span.start - (own?.start ?? after);
-  return gap < limit && limit < (gap + 1) * load ? Math.floor(limit / load) : limit;
+  const hasClosed = (from: number): boolean => span.start - from < limit && limit < (span.start - from + 1) * load;
+  const closed = own
+    ? hasClosed(own.start)
+    : after.some(({ end, nodes }) => hasClosed(end) && overlaps(allowed, nodes));
+  return closed ? Math.floor(limit / load) : limit;
+}
+
+/** Tells each of a site's reservations of the gaps before it, if the load has shrunk them. */
+export function squeezed(spans: readonly Reserved[], load: number): readonly Reserved[] {
+  if (load <= 1) return spans;
+  const latestFirst = spans.toSorted((one, other) => other.end - one.end);
+  return spans.map((span) => {
+    const rest = span.nodes.slice();
+    const after = [];
+    for (const before of latestFirst) {
+      if (before.end > span.start || !overlaps(before.nodes, rest)) continue;
+      const nodes = rest.slice();
+      intersect(nodes, before.nodes);
+      subtract(rest, nodes);
+      after.push({ end: before.end, nodes });
+      if (sizeOf(rest) === 0) break;
+    }
+    return { ...span, squeezed: { load, after } };
+  });
 }

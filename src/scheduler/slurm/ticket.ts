@@ -70,8 +70,8 @@ export interface Reserved {
   readonly nodes: Int32Array;
   /** The site's own, or else one of the two that are schedsim's. */
   readonly kind: 'site' | 'outage' | 'slot';
-  /** Where `--load` has drawn the site's closer together: by how much, and when the one before on these nodes ends. */
-  readonly squeezed?: { readonly load: number; readonly after: number };
+  /** Where `--load` has drawn the site's closer together: by how much, and when the one before ends on which nodes. */
+  readonly squeezed?: { readonly load: number; readonly after: readonly Pick<Reserved, 'end' | 'nodes'>[] };
 }
 
 /** What the jobs of one user, account, QOS and partition have in common. */
