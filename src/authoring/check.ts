@@ -119,14 +119,11 @@ function differenceOf(starts: Float64Array, others: Float64Array, first = 'one r
 
 /** Runs the policy as steady and as not. A difference fails it only if its runs are the steady ones. */
 function examineSteady(subject: Subject, example: TestCase): Findings {
-  const startsAs = (steady: boolean): Float64Array => {
-    // A file is evaluated anew, so that no run begins with the variables of another.
-    const fresh = { ...flattened(configurePolicy(subject.policy).policy as PolicyDefinition), steady };
-    return start({ ...subject, policy: fresh }, example).finish().schedule.start;
-  };
   const attempt = (steady: boolean): Float64Array | PolicyError => {
     try {
-      return startsAs(steady);
+      // A file is evaluated anew, so that no run begins with the variables of another.
+      const policy = { ...flattened(configurePolicy(subject.policy).policy as PolicyDefinition), steady };
+      return start({ ...subject, policy }, example).finish().schedule.start;
     } catch (error) {
       if (error instanceof PolicyError) return error;
       throw error;

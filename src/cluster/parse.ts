@@ -1,6 +1,7 @@
 // From the text of a site's files to a machine.
-import { createHash } from 'node:crypto';
+
 import { SchedsimError } from '../base/errors.ts';
+import { sha256Of } from '../base/hash.ts';
 import { printable, quoted } from '../base/text.ts';
 import { readAssociations, readQos } from './accounts.ts';
 import { fieldsOf, type Include, refusal, type Source, type Statement, statementsOfConf } from './conf.ts';
@@ -60,11 +61,10 @@ function frozen<Value>(value: Value): Value {
 /** A list of nodes that many things share is digested once. */
 function digestOf(value: object): string {
   const lists = new Map<unknown, string>();
-  const digest = (text: string): string => createHash('sha256').update(text).digest('hex');
-  return digest(
+  return sha256Of(
     JSON.stringify(value, (key, part: unknown) => {
       if (key !== 'nodes') return part;
-      if (!lists.has(part)) lists.set(part, digest(JSON.stringify(part)));
+      if (!lists.has(part)) lists.set(part, sha256Of(JSON.stringify(part)));
       return lists.get(part);
     }),
   );

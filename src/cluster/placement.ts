@@ -31,6 +31,10 @@ export function amountsOf({ cpus, memory, gpus }: Node): number[] {
   return [cpus, memory ?? 0, ...gpus.map(({ count }) => count)];
 }
 
+export function cpusIn(parts: readonly Part[]): number {
+  return parts.reduce((sum, { count, held }) => sum + count * held[CPUS], 0);
+}
+
 /** Of all types together. */
 export function gpusIn(row: readonly number[]): number {
   let gpus = 0;

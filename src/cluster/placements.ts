@@ -1,6 +1,6 @@
 // Where every run of a replay lay, packed into numbers, since there may be millions.
 import type { Machine } from './machine.ts';
-import { CPUS, GPUS, nodesOf, type Part } from './placement.ts';
+import { cpusIn, GPUS, nodesOf, type Part } from './placement.ts';
 
 export interface Placements {
   readonly machine: Machine;
@@ -65,7 +65,7 @@ export function earlierWidths(placements: Placements): Map<string, number> {
   const widths = new Map<string, number>();
   for (let at = 0; at < placements.tape.length; ) {
     const { job, start, parts, next } = runAt(placements, at);
-    const cpus = parts.reduce((sum, { count, held }) => sum + count * held[CPUS], 0);
+    const cpus = cpusIn(parts);
     if (at !== placements.latest[job]) widths.set(`${job} ${start}`, cpus);
     at = next;
   }

@@ -1,10 +1,12 @@
 // Runs a user's policy file, in TypeScript or JavaScript, wherever it lies and however schedsim was installed.
+
 import { createHash } from 'node:crypto';
 import { readFileSync, realpathSync } from 'node:fs';
 import { dirname, relative, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { createJiti, type TransformOptions, type TransformResult } from 'jiti';
 import { causeOf, SchedsimError } from '../base/errors.ts';
+import { sha256Of } from '../base/hash.ts';
 import { packageFile } from '../base/package.ts';
 import { packageOf } from './caller.ts';
 import type { FileKind, PolicySource } from './policy-source.ts';
@@ -80,9 +82,7 @@ function hashOf(files: readonly string[]): string {
 /** The same code that is given the same answers asks the same questions, so the paths can be left out. */
 function hashWith(code: string, reads: readonly Read[]): string {
   if (reads.length === 0) return code;
-  return createHash('sha256')
-    .update(JSON.stringify([code, reads.map(({ saw }) => saw)]))
-    .digest('hex');
+  return sha256Of(JSON.stringify([code, reads.map(({ saw }) => saw)]));
 }
 
 /** Names the file and the line, which jiti puts in the message of a syntax error, and Node in the stack of any other. */

@@ -1,8 +1,10 @@
 // What a policy has learnt from outside itself, in a form that can be looked at again.
+
 import { createHash } from 'node:crypto';
 import { closeSync, lstatSync, openSync, readdirSync, readlinkSync, readSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { codeOf } from '../base/errors.ts';
+import { sha256Of } from '../base/hash.ts';
 
 export interface Read {
   readonly kind: keyof typeof VIEWS;
@@ -14,7 +16,7 @@ export interface Read {
 
 const PIECE_BYTES = 2 ** 20;
 
-const hashOf = (value: unknown): string => createHash('sha256').update(JSON.stringify(value)).digest('hex');
+const hashOf = (value: unknown): string => sha256Of(JSON.stringify(value));
 
 /** The hashes of files of more than one piece, which a sweep would otherwise read twice more for each run. */
 const large = new Map<string, { stamp: string; hash: string }>();

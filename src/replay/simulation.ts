@@ -141,7 +141,7 @@ export class Run implements Simulation {
 
   /** What the run has shown of whether its policies should be declared steady. */
   get advice(): readonly string[] {
-    return this.engine.jobs.rule.advice;
+    return this.engine.jobs.rule.steadiness.advice;
   }
 
   step(): boolean {

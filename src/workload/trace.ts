@@ -144,3 +144,7 @@ export function headerValue(header: readonly string[], key: string): string | un
     ?.replace(start, '')
     .trim();
 }
+
+export function isFromSlurm({ format }: Pick<Trace, 'format'>): boolean {
+  return /sacct|slurm|jobcomp/.test(format);
+}

@@ -1,9 +1,9 @@
-import { createHash } from 'node:crypto';
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { causeOf, codeOf, SchedsimError } from '../../base/errors.ts';
 import { writeWhole } from '../../base/files.ts';
+import { sha256Of } from '../../base/hash.ts';
 import { ADDRESS_SPACE } from '../limits.ts';
 import type { OnProgress } from '../read.ts';
 import { type ArchiveLog, CATALOGUE, cacheFolder } from './catalogue.ts';
@@ -85,7 +85,7 @@ function checked(body: Buffer, { sha256 }: ArchiveLog): Buffer {
     throw new Error('the download is cut off or damaged');
   }
   if (/^\s*</.test(text.toString('latin1', 0, 100))) throw new Error('the server sent an HTML page instead of the log');
-  const found = createHash('sha256').update(text).digest('hex');
+  const found = sha256Of(text);
   if (found !== sha256) throw new Error(`its SHA-256 hash is ${found}, but the catalogue's is ${sha256}`);
   return zipped ? body : gzipSync(text);
 }

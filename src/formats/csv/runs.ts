@@ -15,6 +15,7 @@ const FEW = 0.05;
 /** A suspension could mimic a large unit in fewer rows than this. */
 const FEWEST_ROWS = 3;
 const UNITS = { nanoseconds: 1e-9, microseconds: 1e-6, milliseconds: 1e-3, minutes: 60, hours: 3600 };
+const UNIT_SECONDS = Object.values(UNITS);
 
 export class RunCheck {
   /** The seconds in one unit of the column, once starts and ends have shown it. */
@@ -25,9 +26,9 @@ export class RunCheck {
   private readonly startless = new SparseColumn(new Int32Array(0));
   private started = false;
   /** How many rows have a start and an end, and how many of them fit each reading. */
-  private readonly rows = { all: 0, plain: 0, withWait: 0, longer: 0, inUnit: Object.values(UNITS).map(() => 0) };
+  private readonly rows = { all: 0, plain: 0, withWait: 0, longer: 0, inUnit: UNIT_SECONDS.map(() => 0) };
   /** For each unit, whether a row fits it closely. A start and an end in the same second fit any small unit. */
-  private readonly shown = Object.values(UNITS).map(() => false);
+  private readonly shown = UNIT_SECONDS.map(() => false);
   /** How many have only an end, which is their submit plus their run time. */
   private unwaiting = 0;
   private withWait = false;
@@ -57,7 +58,7 @@ export class RunCheck {
     if (Math.abs(span - run) <= ROUNDING) rows.plain++;
     else if (run > span) rows.longer++;
     if (withWait) rows.withWait++;
-    for (const [place, unit] of Object.values(UNITS).entries()) {
+    for (const [place, unit] of UNIT_SECONDS.entries()) {
       const error = Math.abs(span - run * unit);
       if (error > Math.max(ROUNDING, Math.min(unit, span / 2))) continue;
       rows.inUnit[place]++;

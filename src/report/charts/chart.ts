@@ -1,7 +1,8 @@
 // A chart is one SVG that holds its own title and legend, so that it stands alone when saved for a paper.
-import { createHash } from 'node:crypto';
+
 import * as Plot from '@observablehq/plot';
 import { parseHTML } from 'linkedom';
+import { sha256Of } from '../../base/hash.ts';
 import { grouped, printable } from '../../base/text.ts';
 import { html, Markup } from '../html/markup.ts';
 import { COLOURS } from './colours.ts';
@@ -93,10 +94,7 @@ function withOwnIds(svg: string, heading: string): string {
   const ids = /(?<=<marker [^>]*\bid="| marker(?:-\w+)?="url\(#)plot-marker-\d+/g;
   const found = [...new Set(svg.match(ids))];
   if (found.length === 0) return svg;
-  const hash = createHash('sha256')
-    .update(heading + svg.replace(ids, ''))
-    .digest('hex')
-    .slice(0, 8);
+  const hash = sha256Of(heading + svg.replace(ids, '')).slice(0, 8);
   return svg.replace(ids, (id) => `marker-${hash}-${found.indexOf(id)}`);
 }
 

@@ -274,9 +274,9 @@ export class Jobs implements Scene, Listener {
 
     const queued = this.queue.entries().sort(inArrivalOrder);
     const { pass } = this.rule.parts;
-    const { advice } = this.rule;
+    const { advice } = this.rule.steadiness;
     this.rule = new Rule(policy, this);
-    this.rule.advice.push(...advice);
+    this.rule.steadiness.advice.push(...advice);
     // A policy's own pass follows the jobs through a switch to that policy, which may keep it.
     if (pass === undefined || pass !== this.rule.parts.pass) {
       this.follower = undefined;

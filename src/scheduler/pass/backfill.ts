@@ -31,7 +31,7 @@ export class Backfill {
     this.misfits = new Misfits(jobs.resources);
     const hasHooks = jobs.rule.backfills && (typeof backfillOrder === 'function' || typeof mayBackfill === 'function');
     // Kept answers may change how often `mayStart` is asked, and it may write to the memory.
-    const mayKeep = jobs.rule.isSteady && !(mayStart && memory);
+    const mayKeep = jobs.rule.steadiness.holds && !(mayStart && memory);
     this.foresight = hasHooks && mayKeep ? new Foresight(jobs.rule, jobs.queue) : undefined;
   }
 

@@ -11,7 +11,7 @@ import type { Context, Job, NodeOffer, Policy, PolicyDefinition, State } from '.
 import { checkedDefinition } from './define.ts';
 import type { ParameterSettings } from './parameters.ts';
 import { Belongings, RunState, type Scene } from './state.ts';
-import { callsUntilSlow, isSteady, steadyAdvice } from './steady.ts';
+import { Steadiness } from './steady.ts';
 
 export type ClassKey = number | string;
 
@@ -27,8 +27,6 @@ export class PolicyError extends SchedsimError {}
 /** A shorter one could vanish when added to the time, and its job would then take no room in the plan. */
 const LEAST_PREDICTION = 0.001;
 
-const NOT_COUNTING = -1;
-
 const isBoolean = (value: unknown): value is boolean => typeof value === 'boolean';
 const isNumber = (value: unknown): value is number => typeof value === 'number' && !Number.isNaN(value);
 const isClassKey = (value: unknown): value is ClassKey => typeof value === 'string' || isNumber(value);
@@ -40,16 +38,10 @@ export class Rule {
   readonly params: ParameterSettings;
   readonly hooks: Omit<PolicyDefinition, 'name'>;
   readonly parts: Parts;
-  /** Whether answers of the backfill hooks may be kept, and `priority` may be asked in any order. */
-  readonly isSteady: boolean;
-  /** Whether the policy says so itself. */
-  readonly promisesSteady: boolean;
+  readonly steadiness: Steadiness;
   readonly depth: number;
   readonly backfillDepth: number;
   readonly priorityPeriod: number;
-  /** Where the run has shown that `steady` should be declared, as true or as false. */
-  readonly advice: string[] = [];
-  private untilSlow: number;
   private readonly scene: Scene;
   private readonly own: Belongings;
   private readonly window = new Uncopied<State>();
@@ -60,9 +52,7 @@ export class Rule {
     this.params = params;
     this.hooks = hooksOf(given);
     this.parts = partsOf(given);
-    this.isSteady = isSteady(given);
-    this.promisesSteady = given.steady === true;
-    this.untilSlow = given.steady === undefined && !this.isSteady ? callsUntilSlow(scene.roster.count) : NOT_COUNTING;
+    this.steadiness = new Steadiness(given, scene.roster.count);
     this.scene = scene;
     this.depth = this.setting(given, 'depth', 1);
     this.backfillDepth = this.setting(given, 'backfillDepth', Infinity);
@@ -100,7 +90,7 @@ export class Rule {
   }
 
   get ranksInOrder(): boolean {
-    return !this.isSteady || this.own.hasDrawn || this.hooks.memory !== undefined;
+    return !this.steadiness.holds || this.own.hasDrawn || this.hooks.memory !== undefined;
   }
 
   /** What a refusal by `mayStart` means. */
@@ -138,7 +128,7 @@ export class Rule {
     const { state } = this;
     const hook = this.hooks.priority as (job: Job, state: State) => unknown;
     const sortsInVain = !this.own.hasDrawn && this.hooks.memory === undefined;
-    if (sortsInVain && this.becomesSlow(views.length)) this.advice.push(steadyAdvice(this.name, 'priority'));
+    if (sortsInVain && this.steadiness.becomesSlow(views.length)) this.steadiness.suggest('priority');
     let at = 0;
     try {
       for (const count = views.length; at < count; at++) {
@@ -183,10 +173,10 @@ export class Rule {
     if (
       hook &&
       !this.hooks.mayStart &&
-      this.becomesSlow(1) &&
+      this.steadiness.becomesSlow(1) &&
       this.blind().mayBackfill(this.viewOf(entry)) !== undefined
     ) {
-      this.advice.push(steadyAdvice(this.name, 'mayBackfill'));
+      this.steadiness.suggest('mayBackfill');
     }
     return !hook || this.ask('mayBackfill', hook, entry, isBoolean, 'true or false');
   }
@@ -194,8 +184,8 @@ export class Rule {
   /** By the policy's own comparison, which it must have. */
   compare(first: Entry, second: Entry): number {
     const hook = this.hooks.backfillOrder as (first: Job, second: Job, state: State) => unknown;
-    if (this.becomesSlow(1) && this.blind().compare(this.viewOf(first), this.viewOf(second)) !== undefined) {
-      this.advice.push(steadyAdvice(this.name, 'backfillOrder'));
+    if (this.steadiness.becomesSlow(1) && this.blind().compare(this.viewOf(first), this.viewOf(second)) !== undefined) {
+      this.steadiness.suggest('backfillOrder');
     }
     let answer: unknown;
     try {
@@ -245,19 +235,6 @@ export class Rule {
     this.guarded('schedule', undefined, () => this.hooks.schedule?.(context));
   }
 
-  /** Told that pauses keep answers from being kept, which a promise would mend. */
-  pausesOften(): void {
-    if (this.untilSlow === NOT_COUNTING) this.untilSlow = callsUntilSlow(this.scene.roster.count);
-  }
-
-  /** Told that an answer which was kept has changed. A policy that promised nothing goes on, with a warning. */
-  provedUnsteady(hook: string, entry: Entry): void {
-    const what = 'changed an answer that had been kept, so some starts may be wrong';
-    if (this.promisesSteady)
-      throw this.fault(hook, entry, `${what}. Remove "steady: true", or keep what changes in state.memory`);
-    this.advice.push(`${this.fault(hook, entry, what).message}. Add "steady: false" to the policy, and run it again.`);
-  }
-
   blind(): BlindHooks {
     return new BlindHooks(this.hooks, this.state);
   }
@@ -267,12 +244,6 @@ export class Rule {
     const job = entry === undefined ? '' : `, job ${this.viewOf(entry).id}`;
     const where = `policy ${quoted(this.name)}, hook ${hook}${job}, time ${this.scene.now}`;
     return new PolicyError(`${where}: ${what}`, { cause });
-  }
-
-  private becomesSlow(calls: number): boolean {
-    if (this.untilSlow <= 0) return false;
-    this.untilSlow = Math.max(0, this.untilSlow - calls);
-    return this.untilSlow === 0;
   }
 
   private misranked(entry: Entry, answer: unknown): PolicyError {

@@ -74,9 +74,9 @@ export class Foresight implements Order {
 
   /** The program that runs the simulation has had its turn, and may have changed a variable that the hooks read. */
   resume(): void {
-    if (this.rule.promisesSteady) return;
+    if (this.rule.steadiness.isPromised) return;
     if (this.untilKeeping === 0) this.forget();
-    else if (this.untilKeeping < Infinity) this.rule.pausesOften();
+    else if (this.untilKeeping < Infinity) this.rule.steadiness.pausesOften();
     this.untilKeeping = Math.max(this.untilKeeping, PASSES_AFTER_PAUSE);
   }
 
@@ -86,8 +86,10 @@ export class Foresight implements Order {
     // A job that is left out is not put to `mayStart` either, which may draw numbers.
     if (queue.size < LONG_QUEUE || rule.hooks.mayStart || this.untilKeeping > 0 || this.rest-- > 0) return;
     const stands = this.hooks.mayBackfill(rule.viewOf(entry)) === false;
-    if (stands) queue.bar(entry);
-    if (stands) this.kept.push({ entry });
+    if (stands) {
+      queue.bar(entry);
+      this.kept.push({ entry });
+    }
     this.lastRest = stands ? 0 : Math.min(LONGEST_REST, 2 * this.lastRest + 1);
     this.rest = this.lastRest;
   }
@@ -122,7 +124,8 @@ export class Foresight implements Order {
       const isInUse = comparison ? comparison.other.state === 'waiting' && this.keepsOrder : entry.barred;
       if (entry.state === 'waiting' && isInUse) {
         if (this.stands(kept[this.turn])) return;
-        this.rule.provedUnsteady(comparison ? 'backfillOrder' : 'mayBackfill', entry);
+        const hook = comparison ? 'backfillOrder' : 'mayBackfill';
+        this.rule.steadiness.disprove((what) => this.rule.fault(hook, entry, what));
         this.forget();
         this.untilKeeping = Infinity;
         return;

@@ -1,6 +1,6 @@
 // A log as Slurm met it. Other policies take a job in when it became eligible, and each attempt as a job of its own.
 import type { Reason } from '../../workload/reasons.ts';
-import { type Cluster, labelAt, type Records, type Trace } from '../../workload/trace.ts';
+import { type Cluster, isFromSlurm, labelAt, type Records, type Trace } from '../../workload/trace.ts';
 
 /** What Slurm's backfill takes for a job that has no limit. */
 const YEAR = 365 * 86_400;
@@ -16,7 +16,7 @@ export function asSubmitted(trace: Trace, cluster: Cluster): Trace {
 
 function viewOf(trace: Trace, cluster: Cluster): Trace {
   const { records } = trace;
-  if (!/sacct|slurm|jobcomp/.test(trace.format)) return trace;
+  if (!isFromSlurm(trace)) return trace;
 
   const { submitted = records.submit } = records;
   const submit = records.submit.map((time, at) => (submitted[at] < 0 ? time : submitted[at]));

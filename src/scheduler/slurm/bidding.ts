@@ -1,9 +1,8 @@
 import type { Machine, Qos } from '../../cluster/machine.ts';
 import type { Request } from '../../cluster/request.ts';
-import { slurmList } from '../../cluster/values.ts';
 import type { Accounts } from './accounts.ts';
 import type { Limits } from './limits.ts';
-import type { SlurmParameters } from './parameters.ts';
+import { enforcesLimits, type SlurmParameters } from './parameters.ts';
 import type { Priorities } from './priority.ts';
 import type { Application, Bid, Demand, Standing, Ticket } from './ticket.ts';
 
@@ -24,8 +23,7 @@ export class Bidding {
     this.machine = machine;
     this.accounts = accounts;
     this.priorities = priorities;
-    const enforced = slurmList(params.AccountingStorageEnforce).some((word) => /^(limits|safe|all|2)$/i.test(word));
-    this.limits = enforced ? limits : undefined;
+    this.limits = enforcesLimits(params) ? limits : undefined;
     // With nothing but the order of submits to go by, Slurm does not sort its queue at all.
     const unsorted =
       params.SchedulerType === 'sched/builtin' &&

@@ -3,7 +3,7 @@ import { counted, listed, quoted } from '../../base/text.ts';
 import type { Machine, NodeSpan } from '../../cluster/machine.ts';
 import { dateWriter, isTimeZone, TimeZone } from '../../workload/dates.ts';
 import { type Labels, labelAt, type Trace } from '../../workload/trace.ts';
-import type { SlurmParameters } from './parameters.ts';
+import { enforcesLimits, type SlurmParameters } from './parameters.ts';
 
 const MOST_NAMED = 3;
 
@@ -72,7 +72,7 @@ function unlisted({ records, count }: Trace, machine: Machine, params: SlurmPara
       ? []
       : `${rows ? `${table} lacks` : `${table} was not read or is empty, so nothing describes`} the ${what} of ${counted(jobs, 'job')}: ${listed(shown, 'and')}. ${effect}.`;
   };
-  const enforces = /limits|safe|all|2/i.test(params.AccountingStorageEnforce);
+  const enforces = enforcesLimits(params);
   const weighs = (weight: number): boolean => weight > 0 && params.PriorityType === 'priority/multifactor';
   const usesQos =
     qos.length > 0 || enforces || weighs(params.PriorityWeightQOS) || params.PreemptType === 'preempt/qos';

@@ -1,6 +1,6 @@
 // The `slurm` policy's place in the engine: it follows what happens to the jobs, and carries out what the passes decide.
 import { SchedsimError } from '../../base/errors.ts';
-import { CPUS, nodesOf, type Placement } from '../../cluster/placement.ts';
+import { cpusIn, nodesOf, type Placement } from '../../cluster/placement.ts';
 import { everyRun, type Placements } from '../../cluster/placements.ts';
 import { requestOf, userOf } from '../../workload/workload.ts';
 import { Entry, inArrivalOrder } from '../entry.ts';
@@ -190,8 +190,7 @@ export class SlurmPass implements Pass, Executor {
     return [...everyRun(placements as Placements)].map(({ job: index, start, end, partition, parts }) => {
       const job = this.applicationOf(new Entry(roster.submission(index), start, 0));
       const request = job.request.others.find((other) => other.partition === partition) ?? job.request;
-      const cpus = parts.reduce((sum, { count, held }) => sum + count * held[CPUS], 0);
-      return { job, placement: { request, parts, cpus }, start, end: Number.isNaN(end) ? now : end };
+      return { job, placement: { request, parts, cpus: cpusIn(parts) }, start, end: Number.isNaN(end) ? now : end };
     });
   }
 

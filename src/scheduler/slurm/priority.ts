@@ -77,8 +77,8 @@ export class Priorities {
     const age = waited > 0 ? Math.min(1, waited / (params.PriorityMaxAge * 60)) : 0;
     const share = fairTree === undefined ? 0 : fairTree.factorOf(standing.association, period);
     // Only once a pass has tried a job does Slurm know of the whole cores or nodes that it would hold.
-    const isTried = period > ticket.eligible;
-    const fixed = isTried ? fixedPriority : this.fixedPart(ticket.job, request, standing, asked('cpu', request));
+    const cpus = period > ticket.eligible ? request.cpus : asked('cpu', request);
+    const fixed = cpus === request.cpus ? fixedPriority : this.fixedPart(ticket.job, request, standing, cpus);
     const sum = params.PriorityWeightAge * age + params.PriorityWeightFairshare * share + fixed;
     return Math.min(Math.max(Math.floor(sum), 1), HIGHEST);
   }

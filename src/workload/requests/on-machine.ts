@@ -4,7 +4,7 @@ import { listed, quoted } from '../../base/text.ts';
 import type { Machine } from '../../cluster/machine.ts';
 import type { Request } from '../../cluster/request.ts';
 import type { Reason } from '../reasons.ts';
-import { type Labels, labelAt, type Records, type Trace } from '../trace.ts';
+import { isFromSlurm, type Labels, labelAt, type Records, type Trace } from '../trace.ts';
 import { asksOf, REQUEST_FLAGS, type Stated, sizesOf } from './ask.ts';
 import { Requests, type Venue } from './requests.ts';
 import { parseSubmitLine, type SubmitFlags } from './submit-line.ts';
@@ -94,7 +94,7 @@ function gpuWarning({ records, format }: Trace, { name, nodes }: Machine, reques
     ? 'The log shows GPUs only in SubmitLine, so jobs that asked for them in #SBATCH lines get none.'
     : `${name} has GPUs, but no job in the log asks for one.`;
   const cause = ' Slurm records them in ReqTRES and AllocTRES, and only if AccountingStorageTRES has gres/gpu.';
-  return [/sacct|slurm|jobcomp/.test(format) ? said + cause : said];
+  return [isFromSlurm({ format }) ? said + cause : said];
 }
 
 /** A job that ran past DefaultTime must have had more, and sacct's "Partition_Limit" means MaxTime. */
@@ -239,7 +239,7 @@ function statedIn({ records, unit, format }: Trace, at: number, flags: SubmitFla
   return {
     width: records.procs[at],
     unit,
-    slurm: /sacct|slurm|jobcomp/.test(format),
+    slurm: isFromSlurm({ format }),
     flags,
     cores: count('cores'),
     nodes: count('nodes'),
