@@ -108,6 +108,12 @@ describe('nodes that are no plain count', () => {
     expect([column(renamed, 'procs'), renamed.records.nodes]).toEqual([[8, 16, 16], undefined]);
   });
 
+  test("Slurm's 2K is a count, and its None assigned names no node", async () => {
+    expect(column(await read(table('submit,run,nodes', '0,10,2K', '0,10,2')), 'procs')).toEqual([2048, 2]);
+    const { records } = await read(table('submit,run,nodes,cores', '0,10,None assigned,8', '0,10,n[1-3],8'));
+    expect([...records.allocatedNodes]).toEqual([-1, 3]);
+  });
+
   test("Torque's request is a count", async () => {
     expect(column(await read(table('submit,run,nodes', '0,10,4:ppn=8', '0,10,2')), 'procs')).toEqual([4, 2]);
   });

@@ -1,5 +1,6 @@
 // The cores, nodes, memory and GPUs in a CSV file's rows, and which of them is a job's width.
 import { counted, quoted } from '../../base/text.ts';
+import { slurmCount } from '../../cluster/values.ts';
 import { SparseColumn, type Stated } from '../details.ts';
 import { LabelCodes } from '../labels.ts';
 import { badValue, type Log } from '../log.ts';
@@ -112,12 +113,15 @@ export class SheetResources {
   }
 
   private countIn(text: string): number | undefined {
+    // Slurm writes 2,048 nodes as 2K.
+    if (/^\d{1,4}K$/.test(text)) return slurmCount(text);
     // Torque writes a request for four nodes as 4:ppn=8.
     const count = text === '' ? undefined : this.notation.number(text.replace(/^(\d+):[a-z][^+]*$/i, '$1'));
     return Number.isInteger(count) ? count : undefined;
   }
 
   private checkedNodes(text: string): string {
+    if (/^none assigned$/i.test(text)) return '';
     const name = this.layout.names[this.layout.places.nodes];
     const count = this.countIn(text);
     if (text === '' || (count !== undefined && this.numbersNodes)) return text;
