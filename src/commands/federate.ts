@@ -1,9 +1,10 @@
+import { existsSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import { string } from '@oclif/core/flags';
 import { located, SchedsimError } from '../base/errors.ts';
 import { checkOutput, writeWhole } from '../base/files.ts';
 import { resolveOptions } from '../base/options.ts';
-import { jsonText, printable, quoted } from '../base/text.ts';
+import { jsonText, listed, printable, quoted } from '../base/text.ts';
 import {
   executionOptions,
   type FederationEntry,
@@ -11,12 +12,13 @@ import {
   sharingOptions,
   siteOptions,
 } from '../federation/definition.ts';
-import { federate, type OpenedSite } from '../federation/federate.ts';
+import { federate, type OpenedSite, switchedTo } from '../federation/federate.ts';
 import { loadRouting } from '../federation/routing-file.ts';
 import { summaryOf } from '../federation/summary.ts';
 import { readOptions } from '../formats/options.ts';
 import { onMachine } from '../replay/machine.ts';
 import { loadPolicyIn, sourceOf } from '../replay/policies.ts';
+import { loadScenario } from '../replay/scenario-file.ts';
 import { resolveSettings } from '../replay/settings.ts';
 import { federationCsv } from '../report/federation/jobs.ts';
 import { federationText } from '../report/federation/terminal.ts';
@@ -53,6 +55,12 @@ export default defineCommand({
     }),
     policy: runFlags.policy,
     param: runFlags.param,
+    scenario: string({
+      description: 'Actions at one site, or without SITE= at each, both alone and with sharing; may be repeated',
+      helpValue: '[SITE=]FILE.yaml',
+      multiple: true,
+      multipleNonGreedy: true,
+    }),
     machine: machineFlag,
     ...flagsOf(siteOptions, 'REPLAY'),
     ...traceFlags,
@@ -74,9 +82,17 @@ export default defineCommand({
 
     const inputs = [...(words.length === 1 ? words : []), ...(routing.files ?? [])];
     const sites: OpenedSite[] = [];
-    for (const [at, name] of namesOf(entries).entries()) {
+    const names = namesOf(entries);
+    const scenarios = scenariosOf(flags.scenario ?? [], names);
+    for (const [at, name] of names.entries()) {
       const entry = entries[at];
-      const given = { ...entry, settings: { ...entry.settings, ...settings }, read: { ...entry.read, ...read } };
+      const scenario = scenarios.get(name) ?? scenarios.get('') ?? entry.scenario;
+      const given = {
+        ...entry,
+        scenario,
+        settings: { ...entry.settings, ...settings },
+        read: { ...entry.read, ...read },
+      };
       const opening = openSite(given, flags, inputs).catch((error) => Promise.reject(located(`site ${name}`, error)));
       sites.push({ name, ...(await opening) });
     }
@@ -120,6 +136,21 @@ function namesOf(sites: readonly SiteEntry[]): string[] {
   return names;
 }
 
+/** The path for each site that --scenario names, and under no name that for all the others. */
+function scenariosOf(texts: readonly string[], names: readonly string[]): Map<string, string> {
+  const paths = new Map<string, string>();
+  for (const text of texts) {
+    const site = names.find((name) => text.startsWith(`${name}=`)) ?? '';
+    if (!site && text.includes('=') && !existsSync(text))
+      throw new SchedsimError(
+        `--scenario: there is no site ${quoted(text.split('=')[0])}; choose from ${listed(names, 'and')}`,
+      );
+    if (paths.has(site)) throw new SchedsimError(`--scenario is given twice for ${site || 'every site'}`);
+    paths.set(site, site ? text.slice(site.length + 1) : text);
+  }
+  return paths;
+}
+
 /** It adds the files that it reads to `inputs`. */
 async function openSite(entry: SiteEntry, flags: SiteFlags, inputs: string[]): Promise<Omit<OpenedSite, 'name'>> {
   const policyReference = flags.policy === undefined ? (entry.policy ?? { given: 'easy' }) : { given: flags.policy };
@@ -130,8 +161,15 @@ async function openSite(entry: SiteEntry, flags: SiteFlags, inputs: string[]): P
   resolveSettings(entry.settings);
   const machinePath = flags.machine ?? entry.machine;
   const machine = machinePath === undefined ? undefined : await openMachine(machinePath);
-  inputs.push(...(await traceFiles(entry.log)), ...(sourceOf(policy)?.files ?? []), ...(machine?.files ?? []));
+  const scenario = entry.scenario === undefined ? undefined : await loadScenario(entry.scenario);
+  const code = [policy, ...switchedTo({ scenario })].flatMap((used) => sourceOf(used)?.files ?? []);
+  inputs.push(...code.concat(await traceFiles(entry.log), machine?.files ?? [], entry.scenario ?? []));
   const logged = await openTraceWith(entry.log, entry.read);
   const trace = machine ? onMachine(logged, machine) : logged;
-  return { trace, policyReference, options: { ...entry.settings, policy, params } };
+  return {
+    trace,
+    policyReference,
+    scenarioFile: entry.scenario,
+    options: { ...entry.settings, policy, params, scenario },
+  };
 }

@@ -7,6 +7,7 @@ import { measureOptions, measureSource } from '../experiment/judging/load-measur
 import { poolOptions } from '../experiment/pool-options.ts';
 import { type Executor, withPool } from '../experiment/sweep.ts';
 import { loadPolicy, sourceOf } from '../replay/policies.ts';
+import { loadScenario } from '../replay/scenario-file.ts';
 import { replayOptions, resolveSettings } from '../replay/settings.ts';
 import { Progress } from '../report/terminal/progress.ts';
 import { styleFor } from '../report/terminal/style.ts';
@@ -24,7 +25,7 @@ import { flagsOf, jsonFlag, valuesFrom } from './flags.ts';
 import { machineFiles, machineFlag } from './open-machine.ts';
 import { openTrace, traceArgument, traceFiles, traceFlags } from './open-trace.ts';
 import { interrupted, onRedis, redisFlag } from './resumable.ts';
-import { splitParams } from './run-flags.ts';
+import { scenarioFlag, splitParams } from './run-flags.ts';
 import { parameterValues } from './value-lists.ts';
 
 const repeated = { multiple: true, multipleNonGreedy: true } as const;
@@ -58,6 +59,7 @@ export default defineCommand({
       ...repeated,
     }),
     ...flagsOf(searchOptions),
+    scenario: scenarioFlag,
     machine: machineFlag,
     out: string({ description: 'The folder for the page and the runs (default schedsim-tuning)', helpValue: 'DIR' }),
     ...flagsOf(poolOptions),
@@ -76,11 +78,12 @@ export default defineCommand({
       space: spaceOf(policy, valuesIn(policy, flags.param)),
       limits: limitsOf((flags['at-most'] ?? []).map(splitLimit)),
       settings: resolveSettings(valuesFrom(replayOptions, flags)),
+      scenario: flags.scenario === undefined ? undefined : await loadScenario(flags.scenario),
       design: resolveOptions(searchOptions, valuesFrom(searchOptions, flags)),
     };
     const out = flags.out || 'schedsim-tuning';
     const sources = [sourceOf(policy), measureSource(measure)].flatMap((source) => source?.files ?? []);
-    const inputs = sources.concat(await traceFiles(words), await machineFiles(flags));
+    const inputs = sources.concat(await traceFiles(words), await machineFiles(flags), flags.scenario ?? []);
     const trace = await openTrace(words, flags);
     const store = openTuningFolder(out, inputs);
     process.once('SIGINT', interrupted);

@@ -41,6 +41,8 @@ export interface SiteEntry {
   readonly read: ReadOptions;
   /** A path. Without one, the site is a pool of processors. */
   readonly machine?: string;
+  /** A path. It applies to the site alone as well as with sharing. */
+  readonly scenario?: string;
   readonly policy?: PolicyReference;
   readonly params?: Readonly<Record<string, unknown>>;
   readonly settings: Partial<ValuesOf<typeof siteOptions>>;

@@ -8,10 +8,13 @@ import { ModelError } from '../kernel/run/gathering.ts';
 import { run } from '../kernel/run/run.ts';
 import { sourceOf } from '../replay/policies.ts';
 import type { Replay } from '../replay/result.ts';
+import { recordOf } from '../replay/scenario.ts';
 import type { ReplayOptions } from '../replay/settings.ts';
 import { Run } from '../replay/simulation.ts';
+import { partsOf } from '../scheduler/policy/built-in-parts.ts';
 import type { Policy } from '../scheduler/policy/contract.ts';
 import type { Trace } from '../workload/trace.ts';
+import type { Workload } from '../workload/workload.ts';
 import type { Execution, PolicyReference, Sharing } from './definition.ts';
 import definition, { sitesModel } from './model.ts';
 import { FIRST_SUBMIT, type Plan, reportTimesOf, type SitePlan } from './plan.ts';
@@ -23,6 +26,8 @@ export interface OpenedSite {
   readonly name: string;
   readonly trace: Trace;
   readonly policyReference: PolicyReference;
+  /** The path of the scenario in `options`. */
+  readonly scenarioFile?: string;
   readonly options: ReplayOptions & { readonly policy: Policy };
 }
 
@@ -31,8 +36,10 @@ export interface Federation extends Sharing {
   readonly routing: LoadedRouting;
 }
 
-/** What became of one site's own jobs. Columns are indexed like its workload's. */
+/** What became of one site's own jobs. Columns are indexed like `workload`'s. */
 export interface Outcome {
+  /** The log's jobs, and then those that its scenario submits. */
+  readonly workload: Workload;
   readonly alone: Replay;
   /** With sharing, on its own log's clock; NaN for a job that never ran. */
   readonly start: Float64Array;
@@ -64,11 +71,11 @@ export async function federate(
       one.finish((done, total) => onProgress(at + done / total, 2 * sites.length)),
     ),
   );
-  const policies = sites.map(({ options }) => options.policy);
+  const loaded = sites.map(({ options: { policy, scenario } }) => ({ policy, scenario }));
 
   const together = async ({ executor = 'sequential', threads }: Execution): Promise<SiteResult[]> => {
     const started: Run[] = [];
-    const build = (): Model<unknown, unknown, number, SiteResult> => sitesModel(plan, policies, routing, started);
+    const build = (): Model<unknown, unknown, number, SiteResult> => sitesModel(plan, loaded, routing, started);
     const params = executor === 'sequential' ? undefined : plan;
     const onRecord = ({ data }: Emitted<number>): void => onProgress(1 + data / plan.reportTimes.length, 2);
     const options = { params, executor, threads, saveEvery: SAVE_EVERY, onRecord };
@@ -82,9 +89,10 @@ export async function federate(
     }
   };
 
-  const files = sites.flatMap(({ options, policyReference }) =>
-    sourceOf(options.policy) ? policyReference.given : [],
-  );
+  const files = sites.flatMap(({ options, policyReference }) => [
+    ...(sourceOf(options.policy) ? [policyReference.given] : []),
+    ...switchedTo(options).flatMap((policy) => sourceOf(policy)?.files[0] ?? []),
+  ]);
   if (routing.path !== undefined) files.push(routing.path);
   if (execution.executor !== 'optimistic' || files.length === 0) {
     return { plan, outcomes: outcomesOf(plan, alone, await together(execution)) };
@@ -98,6 +106,11 @@ export async function federate(
   throw uncopyable(
     `rollbacks changed the result, so ${names} keeps state outside its memory, such as in a variable of the file`,
   );
+}
+
+/** The policies to which a loaded scenario changes. */
+export function switchedTo({ scenario = [] }: ReplayOptions): Policy[] {
+  return scenario.flatMap((action) => ('policy' in action && typeof action.policy !== 'string' ? [action.policy] : []));
 }
 
 function uncopyable(why: string): SchedsimError {
@@ -127,8 +140,11 @@ function checkUnits(sites: readonly OpenedSite[]): void {
 function planOf({ sites: opened, routing, transfer, users }: Federation, runs: readonly Run[]): Plan {
   const workloads = runs.map(({ setup }) => setup.workload);
   const sites = runs.map(({ setup: { workload, settings, policy } }, home): SitePlan => {
-    const visits = visitsOf(workload, workloads, runs[home].engine.jobs.rule.parts.site !== undefined);
-    const { name, trace, policyReference } = opened[home];
+    const { name, trace, policyReference, scenarioFile: path, options } = opened[home];
+    const actions = (options.scenario ?? []).map(recordOf);
+    const underSlurm = [options.policy, ...switchedTo(options)].some((one) => partsOf(one).site !== undefined);
+    const { roster } = runs[home].engine.jobs;
+    const cancelled = actions.flatMap((action) => ('cancel' in action ? roster.indicesOf(String(action.cancel)) : []));
     return {
       name,
       trace,
@@ -136,8 +152,9 @@ function planOf({ sites: opened, routing, transfer, users }: Federation, runs: r
       settings,
       policyReference,
       policy,
+      ...(path !== undefined && { scenario: { path, actions } }),
       offset: workload.submit[0] - FIRST_SUBMIT,
-      visits,
+      visits: visitsOf(workload, workloads, underSlurm, cancelled),
     };
   });
   const { name, path, sha256 } = routing;
@@ -145,11 +162,17 @@ function planOf({ sites: opened, routing, transfer, users }: Federation, runs: r
 }
 
 function outcomesOf({ sites }: Plan, alone: readonly Replay[], results: readonly SiteResult[]): Outcome[] {
-  const outcomes = sites.map(({ workload: { count } }, site) => ({
-    alone: alone[site],
-    start: results[site].start.slice(0, count),
-    ranAt: new Int32Array(count).fill(site),
-  }));
+  const outcomes = sites.map(({ workload: logged }, site) => {
+    const { workload } = alone[site].schedule;
+    // On nodes a schedule's widths are what was held, which sharing may change.
+    const procs = workload.procs.map((held, job) => logged.procs[job] ?? held);
+    return {
+      workload: { ...workload, procs },
+      alone: alone[site],
+      start: results[site].start.slice(0, workload.count),
+      ranAt: new Int32Array(workload.count).fill(site),
+    };
+  });
   for (const [host, { start, guests }] of results.entries()) {
     for (let at = 0; at < guests.length; at += 3) {
       const [index, home, job] = [guests[at], guests[at + 1], guests[at + 2]];

@@ -13,7 +13,7 @@ import { type FederationEntry, type SiteEntry, sharingOptions, siteOptions } fro
 const FEDERATION_VERSION = 1;
 
 const FIELDS = ['version', 'sites', 'routing', 'settings', ...Object.keys(sharingOptions)];
-const SITE_FIELDS = ['log', 'name', 'machine', 'policy', 'params', 'read', 'settings'];
+const SITE_FIELDS = ['log', 'name', 'machine', 'policy', 'scenario', 'params', 'read', 'settings'];
 
 /** Paths in the file are relative to it. */
 export function loadFederation(path: string): FederationEntry {
@@ -38,13 +38,16 @@ function federationIn(content: unknown, folder: string): FederationEntry {
 
   const siteIn = (entry: unknown, where: string): SiteEntry => {
     const site = mapping(where, typeof entry === 'string' ? { log: entry } : entry, SITE_FIELDS);
-    const [log, name, machine, policy] = SITE_FIELDS.slice(0, 4).map((field) => text(`${where}.${field}`, site[field]));
+    const [log, name, machine, policy, scenario] = SITE_FIELDS.slice(0, 5).map((field) =>
+      text(`${where}.${field}`, site[field]),
+    );
     if (log === undefined) throw new SchedsimError(`${where}.log is missing`);
     return {
       name,
       log: archiveLog(log) ? log : beside(log),
       read: valuesIn(`${where}.read`, readOptions, site.read ?? {}),
       machine: machine && beside(machine),
+      scenario: scenario && beside(scenario),
       policy: policy === undefined ? undefined : { given: policy, folder },
       params: mapping(`${where}.params`, site.params ?? {}),
       settings: { ...common, ...valuesIn(`${where}.settings`, siteOptions, site.settings ?? {}) },
@@ -67,7 +70,9 @@ function mapping(where: string, value: unknown, fields?: readonly string[]): Rec
   const camel = stray.replace(/[-_](.)/g, (_match, letter: string) => letter.toUpperCase());
   const hint = Object.hasOwn(siteOptions, camel)
     ? `write ${camel}, under settings`
-    : `choose from ${listed(fields ?? [], 'and')}`;
+    : SITE_FIELDS.includes(stray)
+      ? 'write it under a site'
+      : `choose from ${listed(fields ?? [], 'and')}`;
   throw new SchedsimError(`${where} has no field ${quoted(stray)}; ${hint}`);
 }
 

@@ -1,6 +1,7 @@
 // A federation that is ready to run, as plain data for the threads.
 import type { Request } from '../cluster/request.ts';
 import type { PolicyRecord } from '../replay/policies.ts';
+import type { ActionRecord } from '../replay/scenario.ts';
 import type { Settings } from '../replay/settings.ts';
 import type { Trace } from '../workload/trace.ts';
 import type { Workload } from '../workload/workload.ts';
@@ -22,6 +23,7 @@ export interface SitePlan {
   readonly settings: Settings;
   readonly policyReference: PolicyReference;
   readonly policy: PolicyRecord;
+  readonly scenario?: { readonly path: string; readonly actions: readonly ActionRecord[] };
   /** The log's clock less the federation's. An engine stays on its log's, so that dates and hours keep their meaning. */
   readonly offset: number;
   /** By host. */

@@ -12,7 +12,13 @@ import type { Plan, SitePlan } from './plan.ts';
 import type { Destination, Routing } from './routing.ts';
 
 /** A job that moves, by its index at home; a report; or a site's own call to wake. */
-export type Post = number | { readonly backlog: number } | undefined;
+export type Post = number | Report | undefined;
+
+interface Report {
+  readonly backlog: number;
+  /** Those that work. */
+  readonly processors: number;
+}
 
 export interface SiteResult {
   /** By index in its engine, on its log's clock. */
@@ -41,7 +47,7 @@ export class Site {
   private memory: unknown;
   private draws: RandomStream;
   /** By site. */
-  private heard: number[];
+  private heard: Report[];
   private guests: Guests | undefined = undefined;
   private nextJob = 0;
   private nextReport = 0;
@@ -55,7 +61,9 @@ export class Site {
     this.engine = engine;
     this.memory = routing.memory?.();
     this.draws = new RandomStream(seedOf(this.own.settings), STREAMS.routing + id);
-    this.heard = plan.sites.map(() => 0);
+    this.heard = plan.sites.map(({ workload: { processors } }) => ({ backlog: 0, processors }));
+    // An engine that expects nothing stops, and would never report that its processors are back. This touches no job.
+    if (this.own.scenario) engine.giveUp(-1, (plan.reportTimes.at(-1) ?? 0) + this.own.offset + 1);
   }
 
   copy(): Site {
@@ -73,7 +81,7 @@ export class Site {
     const { now } = context;
     for (const { from, data } of messages) {
       if (typeof data === 'number') this.takeIn(from, data, now);
-      else if (data !== undefined) this.heard[from] = data.backlog;
+      else if (data !== undefined) this.heard[from] = data;
     }
     // Nothing leaves a site between its submits and reports, so its engine catches up only now.
     const keeps = (job: number): boolean => this.keeps(job, context);
@@ -81,7 +89,7 @@ export class Site {
 
     if (plan.reportTimes[this.nextReport] === now) {
       if (++this.nextReport % PROGRESS_EVERY === 0 && this.id === 0) context.emit(this.nextReport);
-      const report = { backlog: engine.backlog };
+      const report = this.report();
       for (const other of plan.sites.keys()) if (other !== this.id) context.send(other, plan.transfer, report);
     }
     if (now < this.wakesAt) return;
@@ -101,6 +109,11 @@ export class Site {
     return { start: this.engine.schedule().start, guests: Int32Array.from(guests) };
   }
 
+  private report(): Report {
+    const { engine, own } = this;
+    return { backlog: engine.backlog, processors: own.scenario ? engine.jobs.processors : own.workload.processors };
+  }
+
   private takeIn(home: number, job: number, now: number): void {
     const { engine } = this;
     // With fractions of a second, the change of clock can round an arrival back onto the last instant.
@@ -112,20 +125,28 @@ export class Site {
 
   private keeps(job: number, context: Context<Post>): boolean {
     const { id, plan, own, heard } = this;
-    const destination = (index: number, backlog: number, transfer: number): Destination => {
-      const { name, workload } = plan.sites[index];
-      return { index, name, processors: workload.processors, backlog, transfer };
-    };
+    // A scenario's own jobs have no visits, so they stay.
+    const fits = (host: number, { processors }: Report, width = own.visits[host].widths[job]): boolean =>
+      width > 0 && width <= processors;
     const hosts: number[] = [id];
-    for (const [host, { widths }] of own.visits.entries()) if (host !== id && widths[job] > 0) hosts.push(host);
+    for (const [host, report] of heard.entries()) if (host !== id && fits(host, report)) hosts.push(host);
     if (hosts.length === 1) return true;
-    const sites = hosts.map((host) =>
-      host === id ? destination(id, this.engine.backlog, 0) : destination(host, heard[host], plan.transfer),
-    );
+    const sites = hosts.map((index): Destination => {
+      const report = index === id ? this.report() : heard[index];
+      const backlog = fits(index, report) ? report.backlog : Infinity;
+      return {
+        index,
+        name: plan.sites[index].name,
+        processors: report.processors,
+        backlog,
+        transfer: index === id ? 0 : plan.transfer,
+      };
+    });
     const host = hosts[this.choose(job, sites, context.now)];
     if (host === id) return true;
     const work = own.visits[host].widths[job] * own.workload.estimate[job];
-    heard[host] += work / plan.sites[host].workload.processors;
+    const { backlog, processors } = heard[host];
+    heard[host] = { backlog: backlog + work / processors, processors };
     context.send(host, plan.transfer, job);
     return false;
   }

@@ -32,7 +32,7 @@ export interface Gain {
 export interface SiteSummary
   extends Figures,
     Gain,
-    Pick<Summary, 'trace' | 'policy' | 'settings' | 'processors' | 'jobs'> {
+    Pick<Summary, 'trace' | 'policy' | 'settings' | 'scenario' | 'processors' | 'jobs'> {
   readonly name: string;
   readonly alone: Figures & Pick<Measures, 'offeredLoad'>;
   /** By site: how many of its jobs ran there, and their processor-seconds. */
@@ -81,9 +81,14 @@ export function summaryOf({ plan, outcomes }: Federated): FederationSummary {
   };
 }
 
-function siteSummary({ sites }: Plan, site: number, { alone, start, ranAt }: Outcome, paired: Paired): SiteSummary {
-  const { trace, policy, settings, processors, offeredLoad } = alone.summary;
-  const { procs, run } = sites[site].workload;
+function siteSummary(
+  { sites }: Plan,
+  site: number,
+  { workload, alone, start, ranAt }: Outcome,
+  paired: Paired,
+): SiteSummary {
+  const { trace, policy, settings, scenario, processors, offeredLoad } = alone.summary;
+  const { procs, run } = workload;
   const sharing = measure({ ...alone.schedule, start, placements: undefined }, settings.classes);
   const figures = ({ wait, slowdown, boundedSlowdown }: Measures): Figures => ({ wait, slowdown, boundedSlowdown });
   const flows = sites.map(() => ({ jobs: 0, work: 0 }));
@@ -92,12 +97,21 @@ function siteSummary({ sites }: Plan, site: number, { alone, start, ranAt }: Out
     flows[ranAt[job]].work += procs[job] * run[job];
   }
   return {
-    ...{ name: sites[site].name, trace, policy, settings, processors, jobs: sharing.jobs, ...figures(sharing) },
+    ...{
+      name: sites[site].name,
+      trace,
+      policy,
+      settings,
+      scenario,
+      processors,
+      jobs: sharing.jobs,
+      ...figures(sharing),
+    },
     ...{ alone: { ...figures(alone.summary), offeredLoad }, ...gainOf(paired), ranAt: flows },
   };
 }
 
-function pairedOf({ alone: { schedule }, start }: Outcome, { workload, offset }: SitePlan): Paired {
+function pairedOf({ workload, alone: { schedule }, start }: Outcome, { offset }: SitePlan): Paired {
   const { submit, run, procs } = workload;
   const sharing = { ...schedule, start };
   const jobs = measuredJobs(schedule).filter((job) => !Number.isNaN(start[job]));

@@ -8,10 +8,18 @@ import { Requests } from '../workload/requests/requests.ts';
 import { requestOf, type Workload } from '../workload/workload.ts';
 import type { Visits } from './plan.ts';
 
-/** By site. `underSlurm` is whether the home's policy follows what its jobs were submitted with. */
-export function visitsOf(home: Workload, sites: readonly Workload[], underSlurm: boolean): Visits[] {
+/**
+ * By site. `underSlurm` is whether the home's policy follows what its jobs were submitted with. The jobs that its
+ * scenario cancels stay, since the action reaches no other site.
+ */
+export function visitsOf(
+  home: Workload,
+  sites: readonly Workload[],
+  underSlurm: boolean,
+  cancelled: readonly number[],
+): Visits[] {
   const bound = homebound(home);
-  if (underSlurm) for (const job of heldBySlurm(home)) bound[job] = 1;
+  for (const job of [...cancelled, ...(underSlurm ? heldBySlurm(home) : [])]) bound[job] = 1;
   return sites.map((host) => {
     if (host === home) return { widths: home.procs };
     const machine = host.trace.cluster?.machine;

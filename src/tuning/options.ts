@@ -34,7 +34,7 @@ export type SearchSettings = ValuesOf<typeof searchOptions>;
 
 /** Each flag of `schedsim tune`, in camel case. */
 export interface TuneOptions
-  extends Omit<ReplayOptions, 'policy' | 'params' | 'scenario'>,
+  extends Omit<ReplayOptions, 'policy' | 'params'>,
     Partial<SearchSettings>,
     Pick<CompareOptions, 'measure' | 'workers'> {
   /** A name, a file or a policy. */

@@ -9,6 +9,7 @@ import { policyFilesOf, policySources } from '../experiment/policy-files.ts';
 import type { Results } from '../experiment/results.ts';
 import type { Store } from '../experiment/store.ts';
 import { type Executor, resultsOf, runPlan } from '../experiment/sweep.ts';
+import type { Action } from '../replay/scenario.ts';
 import type { Settings } from '../replay/settings.ts';
 import type { Policy } from '../scheduler/policy/contract.ts';
 import type { ParameterSettings } from '../scheduler/policy/parameters.ts';
@@ -26,6 +27,12 @@ export interface Means {
   readonly executor: Executor;
   readonly timeLimit?: number;
   readonly onProgress?: (done: number, total: number) => void;
+}
+
+/** One part of the log, and what happens in it. */
+export interface Part {
+  readonly settings: Settings;
+  readonly scenario: readonly Action[];
 }
 
 export interface Entrant {
@@ -50,9 +57,9 @@ export class Runner {
   ran = 0;
 
   /** `total` is the number of runs to expect. */
-  constructor(subject: Subject, means: Means, settings: Settings, total: number) {
+  constructor(subject: Subject, means: Means, part: Part, total: number) {
     [this.subject, this.means, this.total] = [subject, means, total];
-    const experiment = this.experimentOf(settings, [{ params: {} }], 0);
+    const experiment = this.experimentOf(part, [{ params: {} }], 0);
     const spec = specOf(planFor(experiment)([subject.trace]), { cell: 0, arm: 0, replication: 0 });
     this.store = isInline(spec) ? new Map() : means.store;
     this.inputs = new InputCheck(policyFilesOf(policySources(experiment)));
@@ -63,9 +70,9 @@ export class Runner {
   }
 
   /** The results have an arm for each entrant, and no profile of the log. */
-  async run(settings: Settings, entrants: readonly Entrant[], replications = 0): Promise<Results> {
+  async run(part: Part, entrants: readonly Entrant[], replications = 0): Promise<Results> {
     const { store, subject, means } = this;
-    const experiment = this.experimentOf(settings, entrants, replications);
+    const experiment = this.experimentOf(part, entrants, replications);
     const plan = planFor(experiment)([subject.trace]);
     const executor: Executor = async (work, report) => {
       if (work.runs.size === 0) return;
@@ -101,13 +108,14 @@ export class Runner {
     this.means.onProgress?.(this.done.add(key).size, this.total);
   }
 
-  private experimentOf(settings: Settings, entrants: readonly Entrant[], replications: number): Experiment {
+  private experimentOf({ settings, scenario }: Part, entrants: readonly Entrant[], replications: number): Experiment {
     const { trace, policy, measure } = this.subject;
     return {
       traces: [{ source: trace.name, read: {}, axes: {} }],
       policies: entrants.map(({ label, params }, at) => ({ policy, label: label ?? `${at}`, params: singly(params) })),
       axes: singly(settings),
       variants: [],
+      scenario,
       measure,
       design: { replications },
     };

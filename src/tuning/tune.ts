@@ -8,13 +8,15 @@ import type { RunMeasures } from '../experiment/run.ts';
 import { seedOf } from '../kernel/seeds.ts';
 import { nodeCode } from '../replay/machine.ts';
 import { configurePolicy, type PolicyRecord } from '../replay/policies.ts';
+import type { Action } from '../replay/scenario.ts';
 import type { Settings } from '../replay/settings.ts';
 import type { ParameterSettings } from '../scheduler/policy/parameters.ts';
 import { checked, type Limit } from './limits.ts';
 import type { SearchSettings } from './options.ts';
 import { partsOf } from './parts.ts';
 import { Yardstick } from './readings.ts';
-import { type Means, Runner, type Subject } from './runner.ts';
+import { type Means, type Part, Runner, type Subject } from './runner.ts';
+import { sharesOf, unreached } from './scenario.ts';
 import type { Point } from './search/grid.ts';
 import { allotted, search } from './search/search.ts';
 import { pointOf, type Space, valuesAt } from './space.ts';
@@ -24,6 +26,7 @@ export interface Request extends Subject {
   readonly space: Space;
   readonly limits: readonly Limit[];
   readonly settings: Settings;
+  readonly scenario?: readonly Action[];
   readonly design: SearchSettings;
 }
 
@@ -42,31 +45,36 @@ export interface Tuned {
 }
 
 export async function tune(request: Request, means: Means): Promise<Tuned> {
-  const { trace, policy, space, limits, design } = request;
+  const { trace, policy, space, limits, design, scenario = [] } = request;
   const { params: usual } = configurePolicy(policy, space.fixed, trace);
   const parts = partsOf(trace, request.settings, design.holdOut);
+  const shares = sharesOf(trace, { ...request.settings, policy, params: space.fixed, scenario }, parts);
+  const [early, late] = [parts.training, parts.test].map((settings, at) => ({
+    settings,
+    scenario: [...shares[at].actions.values()],
+  }));
   const grid = space.dimensions.map(({ axis }) => axis);
   const outline = { grid, method: design.search, budget: design.budget, start: pointOf(space, usual) };
   const planned = allotted(outline);
   const alongside = limits.some(({ relative }) => relative) ? [{ params: space.fixed }] : [];
   const total = planned.trials + (planned.finalists + alongside.length) * planned.copies + (outline.start ? 2 : 3);
-  const runner = new Runner(request, means, parts.training, total);
+  const runner = new Runner(request, means, early, total);
 
   const isUntuned = (point: Point): boolean => point.join() === outline.start?.join();
   const entrant = (point: Point) => ({ params: { ...space.fixed, ...(!isUntuned(point) && valuesAt(space, point)) } });
-  const [untuned] = (await runner.run(parts.training, [{ params: space.fixed }])).runs;
+  const [untuned] = (await runner.run(early, [{ params: space.fixed }])).runs;
   const yardstick = new Yardstick(measuresOf(untuned, 'the untuned policy failed on the training part'), limits);
   const tried = new Map<string, RunEntry>();
   const found = await search({
     ...outline,
     seed: seedOf(request.settings),
     async read(points) {
-      const { runs } = await runner.run(parts.training, points.map(entrant));
+      const { runs } = await runner.run(early, points.map(entrant));
       for (const [at, point] of points.entries()) tried.set(point.join(), runs[at]);
       return runs.map((run) => yardstick.readingOf(run));
     },
     async reread(points, copies) {
-      const results = await runner.run(parts.training, [...points.map(entrant), ...alongside], copies);
+      const results = await runner.run(early, [...points.map(entrant), ...alongside], copies);
       return points.map((_, arm) =>
         yardstick.meanReading(results, arm, alongside.length > 0 ? points.length : undefined),
       );
@@ -84,19 +92,29 @@ export async function tune(request: Request, means: Means): Promise<Tuned> {
     { label: `untuned ${policy.name}`, params: space.fixed },
     { label: `tuned ${policy.name}`, ...entrant(found.trials[found.best].point) },
   ];
-  const duel = async (settings: Settings, part: string): Promise<Duel & { result: PartResult }> => {
-    const results = await runner.run(settings, entrants);
+  const duel = async (on: Part, part: string): Promise<Duel & { result: PartResult }> => {
+    const results = await runner.run(on, entrants);
     const [before, after] = results.runs.map((run, arm) =>
       measuresOf(run, `${entrants[arm].label} failed on the ${part} part`),
     );
     const [comparison] = comparisonsOf(results, runner.store);
     const [{ jobs, baseline, value, ratio, periods }] = comparison.groups;
     const checks = checked(limits, before, after);
-    const result = { jobs, baseline, value, ratio, periods, limits: checks, costs: comparison.costs, settings };
+    const result = {
+      jobs,
+      baseline,
+      value,
+      ratio,
+      periods,
+      limits: checks,
+      costs: comparison.costs,
+      settings: on.settings,
+      ...(scenario.length > 0 && { scenario: results.scenario }),
+    };
     return { results, comparison, result };
   };
-  const training = await duel(parts.training, 'training');
-  const test = await duel(parts.test, 'held-out');
+  const training = await duel(early, 'training');
+  const test = await duel(late, 'held-out');
   runner.checkInputs();
 
   const params = { ...space.fixed, ...trials[found.best].params };
@@ -132,7 +150,12 @@ export async function tune(request: Request, means: Means): Promise<Tuned> {
       })),
     },
     trials,
-    warnings: [...parts.warnings, ...partWarnings(training, test), ...failureWarning(trials)],
+    warnings: [
+      ...parts.warnings,
+      ...unreached(scenario.length, shares, [training.results, test.results]),
+      ...partWarnings(training, test),
+      ...failureWarning(trials),
+    ],
   };
   return { tuning, heldOut: test, ran: runner.ran, reused: runner.runs - runner.ran };
 }
@@ -152,9 +175,14 @@ function slurmConfOf({ policy, trace: { cluster } }: Request, params: ParameterS
     : {};
 }
 
-/** No verdict rests on the training part, so what would weaken one there goes unsaid. */
+/**
+ * No verdict rests on the training part, so what would weaken one there goes unsaid. An action that misses
+ * one part may be meant for the other.
+ */
 function partWarnings(training: Duel, test: Duel): string[] {
-  const [early, late] = [warningsOf(training.results, []), warningsOf(test.results, [test.comparison])];
+  const [early, late] = [warningsOf(training.results, []), warningsOf(test.results, [test.comparison])].map(
+    (warnings) => warnings.filter((warning) => !warning.startsWith('The scenario has')),
+  );
   const tooWide = test.results.runs[0].measures?.jobs.skipped.tooWide;
   return [
     ...early.map((warning) => (late.includes(warning) ? warning : `Training part: ${warning}`)),

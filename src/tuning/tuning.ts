@@ -4,6 +4,7 @@ import type { MeasureRecord } from '../experiment/judging/measure.ts';
 import type { Log } from '../experiment/plan.ts';
 import type { GroupRatio } from '../experiment/ratios.ts';
 import type { PolicyRecord } from '../replay/policies.ts';
+import type { ActionRecord } from '../replay/scenario.ts';
 import type { Settings } from '../replay/settings.ts';
 import type { ParameterSettings } from '../scheduler/policy/parameters.ts';
 import type { LimitCheck } from './limits.ts';
@@ -18,6 +19,7 @@ export interface PartResult extends Pick<GroupRatio, 'jobs' | 'baseline' | 'valu
   readonly costs: Costs | null;
   /** Those with which `replay` or `compare` gives this part. */
   readonly settings: Settings;
+  readonly scenario?: readonly ActionRecord[];
 }
 
 /** One set of values on the training part. One that failed has an error, and no figures. */

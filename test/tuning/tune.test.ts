@@ -224,7 +224,7 @@ test.each([
   [{ holdOut: 1 }, 'holdOut must be a share between 0 and 1'],
   [{ holdOut: 0.9999 }, 'leaves no job of log.swf to search on'],
   [{ holdOut: '2024-03-01' }, 'log.swf has no dates'],
-  [{ scenario: [] }, 'there is no option "scenario"'],
+  [{ scenario: 'down.yaml' }, 'scenario must be a list of actions'],
 ])('%j is refused', async (options, message) => {
   await expect(tune(await logOf({ jobs: 50 }), { policy: planted, params: { x: '1:3' }, ...options })).rejects.toThrow(
     message,

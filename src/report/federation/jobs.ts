@@ -6,8 +6,8 @@ import { idOf, userOf } from '../../workload/workload.ts';
 /** A row for each job, by home site and then in replay order. Times are on the federation's clock. */
 export function* federationCsv({ plan: { sites }, outcomes }: Federated): Generator<string> {
   yield 'home,job,ran_at,submit,start,end,procs,estimate,run,wait,wait_alone,user\n';
-  for (const [home, { alone, start, ranAt }] of outcomes.entries()) {
-    const { name, offset, workload } = sites[home];
+  for (const [home, { workload, alone, start, ranAt }] of outcomes.entries()) {
+    const { name, offset } = sites[home];
     const { submit, procs, estimate, run } = workload;
     const sharing = { ...alone.schedule, start };
     const rows: string[] = [];

@@ -40,13 +40,17 @@ export function federationFacts({ transfer, routing, users, moved, sites }: Fede
   ];
 }
 
-export function siteFacts({ name, trace, policy, settings, processors, jobs, alone }: SiteSummary): [string, string][] {
+export function siteFacts(site: SiteSummary): [string, string][] {
+  const { name, trace, policy, settings, scenario, processors, jobs, alone } = site;
   const flags = changedFlags(settings).join(' ');
   const machine = trace.options.machine === undefined ? '' : `${trace.options.machine}, `;
   const load = alone.offeredLoad === null ? '' : `, offered load ${percent(alone.offeredLoad)}`;
   const measured = jobs.measured < jobs.replayed ? ` (${grouped(jobs.measured)} measured)` : '';
   return [
-    ['Site', `${name}: ${trace.name}, under ${policyText(policy)}${flags && `, with ${flags}`}`],
+    [
+      'Site',
+      `${name}: ${trace.name}, under ${policyText(policy)}${flags && `, with ${flags}`}${scenario ? `, and a scenario of ${counted(scenario.length, 'action')}` : ''}`,
+    ],
     ['Machine', `${machine}${counted(processors, 'processor')}${load}`],
     ['Jobs', `${grouped(jobs.replayed)} replayed${measured}, ${grouped(totalOf(jobs.skipped))} skipped`],
     ...tallyFacts('Skipped', jobs.skipped),

@@ -32,6 +32,7 @@ export async function runTuning(log: Trace, options: TuneOptions): Promise<Tunin
     workers,
     out,
     machine,
+    scenario,
     ...rest
   } = options;
   for (const [name, value] of Object.entries({ params, atMost })) {
@@ -50,6 +51,7 @@ export async function runTuning(log: Trace, options: TuneOptions): Promise<Tunin
     space: spaceOf(policy, params),
     limits: limitsOf(Object.entries(atMost).filter(([, bound]) => bound !== undefined)),
     settings: resolveSettings(rest),
+    scenario,
     design: resolveOptions(searchOptions, { budget, holdOut, search }),
   };
   const store = out === undefined ? new Map() : openTuningFolder(out, []);

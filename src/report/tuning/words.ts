@@ -99,6 +99,11 @@ export function factsOf({ tuning, trace }: Account): [string, string][] {
     ['Settings', flags],
     ['Untuned', policyText(tuning.policy)],
     ['Held out', `from second ${cut} of the log${date ? `, ${date}` : ''}`],
+    [
+      'Scenario',
+      test.scenario &&
+        `${counted(training.scenario?.length ?? 0, 'action')} in training, and ${test.scenario.length} held out`,
+    ],
     ['Search', searchText(tuning)],
     ['Limits', listed(test.limits.map(limitText), 'and')],
   ];
