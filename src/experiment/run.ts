@@ -6,6 +6,7 @@ import { type Detail, detailOf } from '../metrics/detail.ts';
 import type { Window } from '../metrics/gantt.ts';
 import { measure } from '../metrics/measure.ts';
 import type { Measures } from '../metrics/measures.ts';
+import { atWidth } from '../replay/machine.ts';
 import type { PolicyRecord } from '../replay/policies.ts';
 import type { Read } from '../replay/reads.ts';
 import { timeIn } from '../replay/scenario.ts';
@@ -105,7 +106,7 @@ function baselineOf(spec: RunSpec, beside: ScheduleSpec, supplies: Supplies): Fi
 function finished(spec: ScheduleSpec, { besideRecorded }: RunSpec, { trace, policies }: Supplies): Finished {
   const { policy, settings, shake } = spec;
   if (policy === null) {
-    const logged = prepareWorkload(trace, resolveSettings(settings));
+    const logged = prepareWorkload(atWidth(trace, settings.width), resolveSettings(settings));
     const schedule = recordedSchedule(logged);
     return { summary: { ...measure(schedule, settings.classes), shareBackfilled: null }, schedule, logged };
   }

@@ -1,5 +1,6 @@
 // Does the runs of a plan that its store lacks.
 import { buildId, VERSION } from '../base/package.ts';
+import { atWidth } from '../replay/machine.ts';
 import type { PolicySource } from '../replay/policy-source.ts';
 import { classBounds } from '../scheduler/options.ts';
 import { profileOf } from '../workload/profile.ts';
@@ -126,7 +127,9 @@ export async function runPlan(setup: SweepSetup): Promise<{ runs: RunEntry[]; ra
 
 export function workloadsOf({ logs, cells }: Plan, traces: readonly Trace[]): Results['workloads'] {
   const firstCells = logs.map((_, log) => cells[cells.findIndex((cell) => cell.log === log)]);
-  return firstCells.map(({ settings }, log) => profileOf(traces[log], settings, classBounds({ estimates: 'exact' })));
+  return firstCells.map(({ settings }, log) =>
+    profileOf(atWidth(traces[log], settings.width), settings, classBounds({ estimates: 'exact' })),
+  );
 }
 
 export function resultsOf(plan: Plan, workloads: Results['workloads'], runs: readonly RunEntry[]): Results {

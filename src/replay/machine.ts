@@ -2,6 +2,7 @@
 import { SchedsimError } from '../base/errors.ts';
 import type { Machine } from '../cluster/machine.ts';
 import type { Trace } from '../workload/trace.ts';
+import { type Width, withWidth } from '../workload/width.ts';
 
 /** @internal */
 type NodeCode = typeof import('./node-code.ts');
@@ -9,6 +10,7 @@ type NodeCode = typeof import('./node-code.ts');
 let loaded: NodeCode | undefined;
 /** A log is often replayed many times on one machine. */
 const lastFitted = new WeakMap<Trace, Trace>();
+const widened = new WeakMap<Trace, Partial<Record<Width, Trace>>>();
 
 /** For a machine that did not come from `readMachine` in this thread. */
 export async function loadNodeCode(): Promise<void> {
@@ -41,6 +43,16 @@ export function onMachine(trace: Trace, machine: Machine): Trace {
   if (fitted?.cluster?.machine !== machine) fitted = nodeCode().fitTrace(trace, machine);
   lastFitted.set(trace, fitted);
   return fitted;
+}
+
+/** The log with the widths that `--width` chooses, on the machine that it was on. */
+export function atWidth(trace: Trace, width: Width | undefined): Trace {
+  if (width === undefined) return trace;
+  const known = widened.get(trace) ?? {};
+  const { cluster } = trace;
+  known[width] ??= cluster ? onMachine(atWidth(cluster.logged, width), cluster.machine) : withWidth(trace, width);
+  widened.set(trace, known);
+  return known[width];
 }
 
 function notAMachine(): Error {

@@ -8,7 +8,7 @@ import { prepareWorkload } from '../workload/prepare.ts';
 import type { Trace } from '../workload/trace.ts';
 import { asWorkload, type Workload } from '../workload/workload.ts';
 import { withFidelity } from './fidelity.ts';
-import { nodeCode, onMachine } from './machine.ts';
+import { atWidth, nodeCode, onMachine } from './machine.ts';
 import { configurePolicy, type PolicyRecord } from './policies.ts';
 import { type Reach, reachOf, strayActions } from './reach.ts';
 import { type Replay, resultOf } from './result.ts';
@@ -90,7 +90,8 @@ export class Run implements Simulation {
     if (trace?.records === undefined) throw new SchedsimError('a replay needs a trace, as from await readTrace(path)');
     const { policy: reference = 'easy', params, scenario = [], machine, ...values } = options;
     const settings = resolveSettings(values);
-    const placed = machine === undefined ? trace : onMachine(trace, machine);
+    const log = atWidth(trace, settings.width);
+    const placed = machine === undefined ? log : onMachine(log, machine);
     const { record, ...policy } = configurePolicy(reference, params, placed);
     const prepared = prepare(partsOf(policy.policy).site?.view(placed) ?? placed, settings);
     const { cluster } = prepared.trace;

@@ -1,6 +1,7 @@
 // Cuts a log into the part that a search sees and the part that is held out from it.
 import { SchedsimError, within } from '../base/errors.ts';
 import { grouped } from '../base/text.ts';
+import { atWidth } from '../replay/machine.ts';
 import type { Settings } from '../replay/settings.ts';
 import { named, selectJobs } from '../workload/select.ts';
 import type { Trace } from '../workload/trace.ts';
@@ -15,7 +16,8 @@ export interface Parts {
 }
 
 /** `holdOut` is a share of the records, or the date of the cut. */
-export function partsOf(trace: Trace, settings: Settings, holdOut: number | string): Parts {
+export function partsOf(log: Trace, settings: Settings, holdOut: number | string): Parts {
+  const trace = atWidth(log, settings.width);
   const cut = typeof holdOut === 'number' ? cutAt(trace, settings, holdOut) : timeOf(holdOut, trace, '--hold-out');
   const { from, until, firstJobs } = settings;
   const early = from !== undefined && cut <= timeOf(from, trace, '--from');

@@ -1,6 +1,7 @@
 import * as z from 'zod/mini';
 import { choice, numeric, option, type ValuesOf } from '../base/options.ts';
 import { seedOptions } from '../kernel/seeds.ts';
+import type { Width } from './width.ts';
 import { isMoment } from './window.ts';
 
 const moment = {
@@ -45,6 +46,10 @@ export const workloadOptions = {
     placeholder: 'P',
     help: 'Replay this share of the jobs, from the first, but leave it out of the measures',
   }),
+  width: {
+    ...choice(['requested', 'allocated'], 'Give jobs the processors that they asked for, or those that they held'),
+    default: undefined as Width | undefined,
+  },
   estimates: choice(['user', 'exact'], "Plan with the users' estimates, or with the run times"),
   load: option({
     kind: 'number',

@@ -3,7 +3,7 @@ import { SchedsimError } from '../base/errors.ts';
 import { counted, grouped, listed, quoted } from '../base/text.ts';
 import type { SelectionSettings } from './options.ts';
 import { describeTally, type Reason, type Tally, tallyUp } from './reasons.ts';
-import type { Cluster, Records, Trace } from './trace.ts';
+import { type Cluster, legendOf, type Records, type Trace } from './trace.ts';
 import { timeOf } from './window.ts';
 
 export interface Selection {
@@ -82,7 +82,8 @@ export function named(
   const chosen = columns.map((column) => ({ column, ...records[column], wanted: new Set<number>() }));
   for (const name of names.map(String)) {
     const found = chosen.some(({ column, names: known, wanted }) => {
-      const code = known.indexOf(known.includes(name) ? name : (numberInHeader(header, column, name) ?? name));
+      const numbered = legendOf(header, column).find(([, word]) => word === name)?.[0];
+      const code = known.indexOf(known.includes(name) ? name : (numbered ?? name));
       return code >= 0 && wanted.add(code);
     });
     if (found) continue;
@@ -94,12 +95,6 @@ export function named(
     throw new SchedsimError(`${flag}: ${log} has no job in ${column} ${quoted(name)}; ${remedy}`);
   }
   return (at) => chosen.some(({ codes, wanted }) => wanted.has(codes[at]));
-}
-
-/** SWF numbers its queues and partitions, and may name them in lines such as "Queue: 4 low". */
-function numberInHeader(header: readonly string[], column: string, name: string): string | undefined {
-  const lines = header.map((line) => line.trim().split(/\s+/));
-  return lines.find(([key, , word]) => key.toLowerCase() === `${column}:` && word === name)?.[1];
 }
 
 function inWindow(trace: Trace, { from, until }: SelectionSettings): Test {

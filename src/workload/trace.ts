@@ -60,7 +60,7 @@ export interface Records extends Details {
   readonly submit: Float64Array;
   readonly wait: Float64Array;
   readonly run: Float64Array;
-  /** The processors requested if that is positive, else those allocated. */
+  /** In SWF the processors requested, and in other formats those allocated; or the other, if only that is logged. */
   readonly procs: Int32Array;
   readonly estimate: Float64Array;
   /** As in SWF: 1 completed, 0 failed, 5 cancelled. */
@@ -116,6 +116,8 @@ export interface Trace {
   readonly wholeMachine?: boolean;
   /** @internal What `procs` counts, if not cores. Nodes are whole nodes. */
   readonly unit?: 'nodes' | 'gpus';
+  /** @internal Set once `--width` has chosen what `procs` holds. */
+  readonly width?: 'requested' | 'allocated';
   /** @internal Whether jobs run for as long as they did, even past their estimates. */
   readonly runsPastLimits?: boolean;
   /** The comment lines before the first record, without their markers. */
@@ -143,6 +145,14 @@ export function headerValue(header: readonly string[], key: string): string | un
     .find((line) => start.test(line))
     ?.replace(start, '')
     .trim();
+}
+
+/** SWF numbers its queues and partitions, and may name them in lines such as "Queue: 4 low". */
+export function legendOf(header: readonly string[], column: 'queue' | 'partition'): [number: string, name: string][] {
+  return header.flatMap((line) => {
+    const [key, number, name] = line.trim().split(/\s+/);
+    return key.toLowerCase() === `${column}:` && name !== undefined ? [[number, name]] : [];
+  });
 }
 
 export function isFromSlurm({ format }: Pick<Trace, 'format'>): boolean {

@@ -3,6 +3,7 @@ import { SchedsimError } from '../../base/errors.ts';
 import type { Machine } from '../../cluster/machine.ts';
 import { slurmCount, slurmMemory } from '../../cluster/values.ts';
 import type { Reason } from '../reasons.ts';
+import type { Width } from '../width.ts';
 import type { SubmitFlags } from './submit-line.ts';
 
 /** Undefined is unstated. Memory is in MB. */
@@ -42,6 +43,8 @@ export interface Stated {
   /** The width that a pool would replay, and whether that counts whole nodes or GPUs. */
   readonly width: number;
   readonly unit: 'nodes' | 'gpus' | undefined;
+  /** What `--width` chose. */
+  readonly taken: Width | undefined;
   /** Slurm fills in its Req columns whatever was asked for, so a shape from them is a guess. */
   readonly slurm: boolean;
   readonly flags: SubmitFlags | undefined;
@@ -87,8 +90,9 @@ export function asksOf(stated: Stated, sizes: Sizes): Ask[] {
   const counts = stated.unit ? undefined : unlessDamaged(() => flaggedCounts(stated, flagged));
   const cpus = counts ? counts.tasks * (counts.cpusPerTask ?? 1) : stated.cores;
   // A job that got more than whole cores explain had whole nodes, or flags that the line does not show.
-  const { allocatedCores, allocatedNodes } = stated;
-  const gotMore = cpus > 0 && allocatedCores > cpus + (sizes.threads - 1) * Math.max(1, allocatedNodes);
+  const { allocatedCores, allocatedNodes, taken } = stated;
+  const rounding = (sizes.threads - 1) * Math.max(1, allocatedNodes);
+  const gotMore = taken !== 'requested' && cpus > 0 && allocatedCores > cpus + rounding;
   const gotNodes = gotMore && sizes.cpus.some((size) => size * allocatedNodes === allocatedCores);
   const exclusive = stated.unit === 'nodes' || stated.exclusive > 0 || flagged.exclusive || gotNodes;
   const needs = { constraint: stated.features, gpuType: stated.gpuType, ...flagged, exclusive };

@@ -4,7 +4,7 @@ import { listed, quoted } from '../../base/text.ts';
 import type { Machine } from '../../cluster/machine.ts';
 import type { Request } from '../../cluster/request.ts';
 import type { Reason } from '../reasons.ts';
-import { isFromSlurm, type Labels, labelAt, type Records, type Trace } from '../trace.ts';
+import { isFromSlurm, type Labels, labelAt, legendOf, type Records, type Trace } from '../trace.ts';
 import { asksOf, REQUEST_FLAGS, type Stated, sizesOf } from './ask.ts';
 import { Requests, type Venue } from './requests.ts';
 import { parseSubmitLine, type SubmitFlags } from './submit-line.ts';
@@ -137,15 +137,26 @@ class RequestReader {
     ];
     this.maxTimes = [...new Set(machine.partitions.flatMap(({ maxTime }) => maxTime ?? []))];
     this.partitions = new Map(machine.partitions.map(({ name }, index) => [name, index]));
-    this.partitionNames = [records.partition, records.queue].find(({ names }) =>
-      names.some((list) => list.split(',').some((name) => this.partitions.has(name))),
-    );
+    this.partitionNames = (['partition', 'queue'] as const)
+      .map((column) => this.spelledAsHere(column))
+      .find(({ names }) => names.some((list) => this.hasAnyOf(list)));
     if (!this.partitionNames && this.partitions.size > 0 && records.partition.names.length > 0) {
       const names = listed(records.partition.names.slice(0, 3).map(quoted), 'or');
       this.warnings.push(
         `${machine.name} has none of the log's partitions, such as ${names}, so the jobs go to its default.`,
       );
     }
+  }
+
+  private hasAnyOf(list: string): boolean {
+    return list.split(',').some((name) => this.partitions.has(name));
+  }
+
+  /** A number that the machine lacks stands for the name that the log's header gives it. */
+  private spelledAsHere(column: 'partition' | 'queue'): Labels {
+    const { codes, names } = this.trace.records[column];
+    const legend = new Map(legendOf(this.trace.header, column));
+    return { codes, names: names.map((name) => (this.hasAnyOf(name) ? name : (legend.get(name) ?? name))) };
   }
 
   read(at: number): Reading {
@@ -204,7 +215,7 @@ class RequestReader {
       asked && (logged === undefined ? asked.some((name) => this.partitions.has(name)) : asked.includes(logged));
     const names = trusted ? asked : logged?.split(',');
     const known = names?.flatMap((name) => this.partitions.get(name) ?? []);
-    const isQueue = this.partitionNames === records.queue;
+    const isQueue = this.partitionNames?.codes === records.queue.codes;
     const chosen = known === undefined || (isQueue && known.length === 0) ? this.requests.defaultPartitions : known;
     if (chosen.length === 0) return 'unknownPartition';
     const name = records.qos && labelAt(records.qos, at);
@@ -232,16 +243,17 @@ function distinctFlags({ codes, names }: Labels): { codes: Int32Array; flags: (S
   return { codes: codes.map((code) => (code < 0 ? -1 : recoded[code])), flags };
 }
 
-function statedIn({ records, unit, format }: Trace, at: number, flags: SubmitFlags | undefined): Stated {
+function statedIn({ records, unit, format, width: taken }: Trace, at: number, flags: SubmitFlags | undefined): Stated {
   const number = (name: (typeof NUMBERS)[number]): number => records[name]?.[at] ?? -1;
   const count = (name: (typeof NUMBERS)[number]): number => Math.ceil(Math.max(0, number(name)));
   const text = (labels: Records['features']): string | undefined => labels && labelAt(labels, at);
   return {
     width: records.procs[at],
     unit,
+    taken,
     slurm: isFromSlurm({ format }),
     flags,
-    cores: count('cores'),
+    cores: Math.min(count('cores'), taken === 'allocated' && !unit ? records.procs[at] : Infinity),
     nodes: count('nodes'),
     memory: number('memory'),
     memoryPerNode: number('memoryPerNode'),
