@@ -12,7 +12,7 @@ import type { Store } from './store.ts';
 import type { WhatIfRecord } from './what-if.ts';
 
 /** One arm in one case: the measures of its own run, unless that failed, and how it stands against the baseline. */
-export interface ArmData extends Partial<Omit<RunMeasures, 'score' | 'shared'> & Pick<Measures, 'users'>> {
+export interface ArmData extends Partial<Omit<RunMeasures, 'score' | 'shared'> & Pick<Measures, 'users' | 'accounts'>> {
   readonly label: string;
   readonly policy: PolicyRecord;
   readonly whatIf?: WhatIfRecord;
@@ -39,12 +39,14 @@ export function comparisonData(results: Results, store: Store): ComparisonData {
     const { label, policy, whatIf } = arms[arm];
     const { measures, error } = runAt(results, { cell, arm, replication: 0 });
     const { score: _score, shared: _shared, warnings, ...figures } = measures ?? {};
+    const detail = detailAt(results, store, cell, arm);
     const against = arm > 0 ? comparisons[cell * (arms.length - 1) + arm - 1] : undefined;
     return {
       ...{ label, policy: publishedPolicy(policy), whatIf, error, ratios: against?.groups, costs: against?.costs },
       ...figures,
       warnings: warnings?.concat(against?.warnings ?? []),
-      users: detailAt(results, store, cell, arm)?.users,
+      users: detail?.users,
+      accounts: detail?.accounts,
     };
   };
   const cases = cells.map(({ log, settings }, cell) => ({

@@ -26,7 +26,7 @@ import { type Breakdown, type Score, scoreOf, sharedScores } from './judging/sco
 import { amongRecorded, recordedSchedule } from './recorded.ts';
 import { fileIdOf, type RunSpec, type ScheduleSpec } from './spec.ts';
 
-export interface RunMeasures extends Omit<Measures, 'users' | 'shareBackfilled'> {
+export interface RunMeasures extends Omit<Measures, 'users' | 'accounts' | 'shareBackfilled'> {
   /** Nobody knows what share of a recorded schedule was backfilled. */
   readonly shareBackfilled: number | null;
   /** By the experiment's measure. Runs of version 1 lack it, and their details lack a breakdown. */
@@ -35,7 +35,7 @@ export interface RunMeasures extends Omit<Measures, 'users' | 'shareBackfilled'>
   readonly shared?: { readonly scores: Pair<Score>; readonly slowdowns: Pair<Score> };
 }
 
-export interface RunDetail extends Detail, Pick<Measures, 'users'> {
+export interface RunDetail extends Detail, Pick<Measures, 'users' | 'accounts'> {
   readonly breakdown?: Breakdown;
   readonly sharedBreakdowns?: Pair<Breakdown>;
 }
@@ -134,6 +134,8 @@ function finished(spec: ScheduleSpec, { besideRecorded }: RunSpec, { trace, poli
 export function digest({ summary, schedule, logged }: Finished, spec: RunSpec, by: Measure): RunResult {
   const {
     users,
+    accounts,
+    queues,
     version: _version,
     trace: _trace,
     policy: _policy,
@@ -144,9 +146,10 @@ export function digest({ summary, schedule, logged }: Finished, spec: RunSpec, b
   const { classes } = spec.settings;
   const { score, breakdown } = scoreOf(schedule, by, classes);
   const measures = { ...figures, score };
+  // There may be hundreds of accounts and queues, and tens of thousands of replications.
   if (spec.shake) return { measures };
   const charts = detailOf(schedule, classes, windowOf(logged, spec.gantt));
-  return { measures, detail: { users, ...charts, breakdown: breakdown() } };
+  return { measures: { ...measures, queues }, detail: { users, accounts, ...charts, breakdown: breakdown() } };
 }
 
 function windowOf(workload: Workload, text: string | undefined): Window {

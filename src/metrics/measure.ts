@@ -4,6 +4,7 @@ import { counted, percent } from '../base/text.ts';
 import { quantiles } from '../kernel/quantile.ts';
 import { FATES, type Schedule, waitOf } from '../scheduler/schedule.ts';
 import { classOfEstimate, type Workload } from '../workload/workload.ts';
+import { byTerm } from './by-term.ts';
 import { GroupTotals } from './group.ts';
 import type { Distribution, Measures } from './measures.ts';
 import { resourcesOf } from './resources.ts';
@@ -41,11 +42,13 @@ export function measure(schedule: Schedule, bounds: readonly number[], logged?: 
     slowdown: distribution(waited.slowdowns, all.jobs, 1, means.meanSlowdown),
     boundedSlowdown: distribution(waited.boundedSlowdowns, all.jobs, 1, means.meanBoundedSlowdown),
     utilisation: usage.work / usage.available,
-    ...(schedule.placements && { resources: resourcesOf(schedule, schedule.placements, usage) }),
+    ...(schedule.placements && resourcesOf(schedule, schedule.placements, usage)),
     offeredLoad: load,
     makespan: usage.makespan,
     throughput: (usage.finished * DAY) / usage.makespan,
     shareBackfilled: backfilled / all.jobs,
+    ...fairnessOf(users),
+    ...byTerm(schedule, measuredWork),
     classes: classes.map((totals, at) => ({ above: bounds[at - 1] ?? 0, upTo: bounds[at] ?? null, ...totals.means() })),
     ...(workload.lowPriority && { priorities: { high: priorities[0].means(), low: priorities[1].means() } }),
     ...reservationsOf(schedule),
@@ -64,6 +67,15 @@ interface UserTotals {
   readonly user: string | null;
   readonly totals: GroupTotals;
   work: number;
+}
+
+/** Jain's index: the square of the values' mean, over the mean of their squares. */
+function fairnessOf(users: readonly UserTotals[]): Pick<Measures, 'fairness'> {
+  const values = users.flatMap(({ user, totals }) => (user === null ? [] : (totals.means().meanBoundedSlowdown ?? [])));
+  if (values.length < 2) return {};
+  const sum = values.reduce((total, value) => total + value);
+  const squares = values.reduce((total, value) => total + value * value, 0);
+  return { fairness: Math.min(1, (sum * sum) / (values.length * squares)) };
 }
 
 interface Totals {

@@ -1,4 +1,5 @@
 import type { Tally } from '../workload/reasons.ts';
+import type { TermKey } from './terms.ts';
 
 /** Percentiles interpolate between the two nearest values. */
 export interface Distribution {
@@ -16,9 +17,31 @@ export interface Group {
   readonly meanBoundedSlowdown: number | null;
 }
 
+/** One partition, account or queue. The jobs of which the log names none are under "(unknown)". */
+export interface NamedGroup extends Group {
+  readonly name: string;
+  readonly p95Wait: number;
+  readonly maxWait: number;
+  readonly shareOfWork: number;
+}
+
 /** `total` is what the nodes that are up have together. */
 export interface ResourceUse {
   readonly total: number;
+  readonly utilisation: number;
+}
+
+/** The use of some nodes. Memory is in MB; it and GPUs are absent if the nodes have none. */
+export interface NodesUse {
+  readonly nodes: number;
+  readonly cpus: ResourceUse;
+  readonly memory?: ResourceUse;
+  readonly gpus?: ResourceUse;
+}
+
+/** The resource of which the greatest share was used, and that share. */
+export interface Scarcest {
+  readonly resource: 'cpus' | 'memory' | 'gpus';
   readonly utilisation: number;
 }
 
@@ -36,18 +59,24 @@ export interface Measures {
   readonly slowdown: Distribution;
   readonly boundedSlowdown: Distribution;
   readonly utilisation: number;
-  /** Present on a machine of nodes. Memory is in MB; it and GPUs are absent if the machine states none. */
-  readonly resources?: {
-    readonly nodes: number;
-    readonly cpus: ResourceUse;
-    readonly memory?: ResourceUse;
-    readonly gpus?: ResourceUse;
-  };
+  /** Present on a machine of nodes. */
+  readonly resources?: NodesUse;
+  readonly scarcest?: Scarcest;
+  /** Present if the machine has several partitions: the use of each one's nodes, by the jobs of any. */
+  readonly partitionUse?: readonly (NodesUse & { readonly name: string; readonly scarcest: Scarcest })[];
   /** Null when every job is submitted at one instant. */
   readonly offeredLoad: number | null;
   /** From the first submit to the last end. */
   readonly makespan: number;
   readonly shareBackfilled: number;
+  /** Jain's index of the users' mean bounded slowdowns: 1 if all are alike. Present with two known users or more. */
+  readonly fairness?: number;
+  /** What the log calls one of each of the next three, such as "group" for an account or "QOS" for a queue. */
+  readonly terms?: Readonly<Partial<Record<TermKey, string>>>;
+  /** Each is present if the log has more than one. Those with the most jobs come first, and none is empty. */
+  readonly partitions?: readonly NamedGroup[];
+  readonly accounts?: readonly NamedGroup[];
+  readonly queues?: readonly NamedGroup[];
   /** A class holds the estimates over `above` and up to `upTo`, which is null for the last. */
   readonly classes: readonly (Group & { readonly above: number; readonly upTo: number | null })[];
   readonly priorities?: { readonly high: Group; readonly low: Group };
