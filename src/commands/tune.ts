@@ -1,8 +1,7 @@
 import { join } from 'node:path';
 import { string } from '@oclif/core/flags';
-import { SchedsimError } from '../base/errors.ts';
-import { flagName, resolveOptions } from '../base/options.ts';
-import { counted, grouped, jsonText, listed, printable, quoted } from '../base/text.ts';
+import { resolveOptions } from '../base/options.ts';
+import { counted, grouped, jsonText, printable } from '../base/text.ts';
 import { measureOptions, measureSource } from '../experiment/judging/load-measure.ts';
 import { poolOptions } from '../experiment/pool-options.ts';
 import { type Executor, withPool } from '../experiment/sweep.ts';
@@ -15,13 +14,13 @@ import { openTuningFolder, writeTuningFolder } from '../report/tuning/folder.ts'
 import { tuningText } from '../report/tuning/text.ts';
 import type { Policy } from '../scheduler/policy/contract.ts';
 import { parameterOptions } from '../scheduler/policy/parameters.ts';
-import { FIGURES, limitsOf } from '../tuning/limits.ts';
-import { searchOptions } from '../tuning/options.ts';
+import { searchOptions, UNTUNED } from '../tuning/options.ts';
 import { spaceOf } from '../tuning/space.ts';
 import { tune } from '../tuning/tune.ts';
 import { defineCommand } from './command.ts';
 import { measureFrom } from './experiment-flags.ts';
 import { flagsOf, jsonFlag, valuesFrom } from './flags.ts';
+import { limitFlag, limitsFrom } from './limit-flag.ts';
 import { machineFiles, machineFlag } from './open-machine.ts';
 import { openTrace, traceArgument, traceFiles, traceFlags } from './open-trace.ts';
 import { interrupted, onRedis, redisFlag } from './resumable.ts';
@@ -53,11 +52,7 @@ export default defineCommand({
       ...repeated,
     }),
     ...flagsOf(measureOptions),
-    'at-most': string({
-      description: `A limit on ${listed(Object.keys(FIGURES).map(flagName), 'or')}: a value such as 2d, or a multiple of the untuned policy's such as 1.2x; may be repeated`,
-      helpValue: 'FIGURE=LIMIT',
-      ...repeated,
-    }),
+    'at-most': limitFlag(UNTUNED),
     ...flagsOf(searchOptions),
     scenario: scenarioFlag,
     machine: machineFlag,
@@ -76,7 +71,7 @@ export default defineCommand({
       policy,
       measure,
       space: spaceOf(policy, valuesIn(policy, flags.param)),
-      limits: limitsOf((flags['at-most'] ?? []).map(splitLimit)),
+      limits: limitsFrom(flags['at-most'], UNTUNED),
       settings: resolveSettings(valuesFrom(replayOptions, flags)),
       scenario: flags.scenario === undefined ? undefined : await loadScenario(flags.scenario),
       design: resolveOptions(searchOptions, valuesFrom(searchOptions, flags)),
@@ -114,10 +109,4 @@ function valuesIn(policy: Policy, texts: readonly string[] | undefined): Record<
   return Object.fromEntries(
     splitParams(texts).map(([name, text]) => [name, asText(name) ? text : parameterValues(policy, name, text)]),
   );
-}
-
-function splitLimit(text: string): [name: string, bound: string] {
-  const [, name, bound] = /^([^=]+)=(.*)$/s.exec(text) ?? [];
-  if (name !== undefined) return [name, bound];
-  throw new SchedsimError(`--at-most must be FIGURE=LIMIT, such as longest-wait=1.2x, not ${quoted(text)}`);
 }

@@ -21,6 +21,7 @@ function groupsIn(term: Term, schedule: Schedule, allWork: number): NamedGroup[]
   const { count, warmUp, run, procs } = workload;
   const totals = term.names.map(() => new GroupTotals());
   const work = new Float64Array(totals.length);
+  const responses = new Float64Array(totals.length);
   const waited = term.names.map((): number[] => []);
   for (let job = warmUp; job < count; job++) {
     const wait = waitOf(schedule, job);
@@ -28,6 +29,7 @@ function groupsIn(term: Term, schedule: Schedule, allWork: number): NamedGroup[]
     const place = placeIn(term, workload, job);
     totals[place].add(wait, slowdownOf(wait, run[job]), boundedSlowdownOf(wait, run[job]));
     work[place] += procs[job] * run[job];
+    responses[place] += wait + run[job];
     if (wait !== 0) waited[place].push(wait);
   }
   const groups = term.names.flatMap((name, place) => {
@@ -35,7 +37,14 @@ function groupsIn(term: Term, schedule: Schedule, allWork: number): NamedGroup[]
     if (jobs === 0) return [];
     const waits = new Float64Array(waited[place]);
     const [p95Wait, maxWait] = quantiles(waits, [0.95, 1], { value: 0, count: jobs - waits.length });
-    return { name, ...totals[place].means(), p95Wait, maxWait, shareOfWork: work[place] / allWork };
+    return {
+      name,
+      ...totals[place].means(),
+      p95Wait,
+      maxWait,
+      meanResponse: responses[place] / jobs,
+      shareOfWork: work[place] / allWork,
+    };
   });
   return groups.sort((one, other) => other.jobs - one.jobs);
 }

@@ -18,7 +18,7 @@ const DAY = 86_400;
 /** `logged` is given under feedback: the workload as it was before users reacted. */
 export function measure(schedule: Schedule, bounds: readonly number[], logged?: Workload): Measures {
   const { workload } = schedule;
-  const { all, classes, priorities, users, backfilled, waited } = groupTotals(schedule, bounds);
+  const { all, classes, priorities, users, backfilled, responses, waited } = groupTotals(schedule, bounds);
   if (all.jobs === 0) throw new SchedsimError('no job that is measured finished, so there is nothing to report');
   const means = all.means();
   const usage = usageOf(schedule);
@@ -41,6 +41,7 @@ export function measure(schedule: Schedule, bounds: readonly number[], logged?: 
     wait: distribution(waited.waits, all.jobs, 0, means.meanWait),
     slowdown: distribution(waited.slowdowns, all.jobs, 1, means.meanSlowdown),
     boundedSlowdown: distribution(waited.boundedSlowdowns, all.jobs, 1, means.meanBoundedSlowdown),
+    meanResponse: responses / all.jobs,
     utilisation: usage.work / usage.available,
     ...(schedule.placements && resourcesOf(schedule, schedule.placements, usage)),
     offeredLoad: load,
@@ -84,6 +85,7 @@ interface Totals {
   readonly priorities: GroupTotals[];
   readonly users: UserTotals[];
   readonly backfilled: number;
+  readonly responses: number;
   /** The values of the jobs that waited at all. */
   readonly waited: Record<'waits' | 'slowdowns' | 'boundedSlowdowns', Float64Array>;
 }
@@ -100,6 +102,7 @@ function groupTotals(schedule: Schedule, bounds: readonly number[]): Totals {
   const [waits, slowdowns, boundedSlowdowns] = [0, 1, 2].map(() => new Float64Array(count));
   let waiters = 0;
   let backfilled = 0;
+  let responses = 0;
   for (let job = warmUp; job < count; job++) {
     const wait = waitOf(schedule, job);
     if (Number.isNaN(wait)) continue;
@@ -113,6 +116,7 @@ function groupTotals(schedule: Schedule, bounds: readonly number[]): Totals {
     user.totals.add(wait, slowdown, bounded);
     user.work += procs[job] * run[job];
     if (schedule.fate[job] === BACKFILL) backfilled++;
+    responses += wait + run[job];
     if (wait === 0) continue;
     waits[waiters] = wait;
     slowdowns[waiters] = slowdown;
@@ -123,7 +127,7 @@ function groupTotals(schedule: Schedule, bounds: readonly number[]): Totals {
     slowdowns: slowdowns.subarray(0, waiters),
     boundedSlowdowns: boundedSlowdowns.subarray(0, waiters),
   };
-  return { all, classes, priorities, users, backfilled, waited };
+  return { all, classes, priorities, users, backfilled, responses, waited };
 }
 
 /** The jobs beyond `values` did not wait, and so have the `least` value that there is. */

@@ -22,6 +22,7 @@ export interface NamedGroup extends Group {
   readonly name: string;
   readonly p95Wait: number;
   readonly maxWait: number;
+  readonly meanResponse: number;
   readonly shareOfWork: number;
 }
 
@@ -58,6 +59,8 @@ export interface Measures {
   readonly wait: Distribution;
   readonly slowdown: Distribution;
   readonly boundedSlowdown: Distribution;
+  /** Of wait + run. */
+  readonly meanResponse: number;
   readonly utilisation: number;
   /** Present on a machine of nodes. */
   readonly resources?: NodesUse;

@@ -5,7 +5,10 @@ import type { CompareOptions } from '../experiment/request.ts';
 import type { ReplayOptions } from '../replay/settings.ts';
 import type { ParameterValue } from '../scheduler/policy/contract.ts';
 import { parseDate } from '../workload/dates.ts';
-import type { Figure } from './limits.ts';
+import type { Bounds } from './limits.ts';
+
+/** Whose figure a limit such as `1.2x` is a multiple of. */
+export const UNTUNED = 'the untuned policy';
 
 export const searchOptions = {
   budget: option({
@@ -41,8 +44,7 @@ export interface TuneOptions
   readonly policy: NonNullable<ReplayOptions['policy']>;
   /** A range such as `'1:8'` or a list is searched. A single value holds for the untuned policy too. */
   readonly params: Readonly<Record<string, ParameterValue | readonly ParameterValue[]>>;
-  /** A number, a duration, or a multiple of the untuned policy's figure such as `'1.2x'`. */
-  readonly atMost?: { readonly [Name in Figure]?: number | string };
+  readonly atMost?: Bounds;
   /** The folder for the page and the runs, from which a search resumes. Without it, nothing is kept. */
   readonly out?: string;
 }

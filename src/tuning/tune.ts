@@ -11,7 +11,7 @@ import { configurePolicy, type PolicyRecord } from '../replay/policies.ts';
 import type { Action } from '../replay/scenario.ts';
 import type { Settings } from '../replay/settings.ts';
 import type { ParameterSettings } from '../scheduler/policy/parameters.ts';
-import { checked, type Limit } from './limits.ts';
+import { checked, checkPartitions, type Limit } from './limits.ts';
 import type { SearchSettings } from './options.ts';
 import { partsOf } from './parts.ts';
 import { Yardstick } from './readings.ts';
@@ -47,6 +47,7 @@ export interface Tuned {
 export async function tune(request: Request, means: Means): Promise<Tuned> {
   const { trace, policy, space, limits, design, scenario = [] } = request;
   const { params: usual } = configurePolicy(policy, space.fixed, trace);
+  checkPartitions(limits, trace);
   const parts = partsOf(trace, request.settings, design.holdOut);
   const shares = sharesOf(trace, { ...request.settings, policy, params: space.fixed, scenario }, parts);
   const [early, late] = [parts.training, parts.test].map((settings, at) => ({

@@ -27,11 +27,11 @@ test('each partition and group has its own figures, and a lone queue has none', 
   expect(summary.partitions).toEqual(
     about([
       {
-        ...{ name: 'a', jobs: 3, meanWait: 30, p95Wait: 57, maxWait: 60 },
+        ...{ name: 'a', jobs: 3, meanWait: 30, p95Wait: 57, meanResponse: 44, maxWait: 60 },
         ...{ meanSlowdown: 34 / 3, meanBoundedSlowdown: 9.2 / 3, shareOfWork: 42 / 124 },
       },
       {
-        ...{ name: 'b', jobs: 2, meanWait: 36, p95Wait: 59.4, maxWait: 62 },
+        ...{ name: 'b', jobs: 2, meanWait: 36, p95Wait: 59.4, meanResponse: 77, maxWait: 62 },
         ...{ meanSlowdown: 1.75, meanBoundedSlowdown: 1.75, shareOfWork: 82 / 124 },
       },
     ]),

@@ -1,6 +1,8 @@
 // What a comparison judges by: a value for each job, and the statistic that sums those up. Lower is always better.
 import { causeOf, SchedsimError } from '../../base/errors.ts';
+import { flagName } from '../../base/options.ts';
 import { listed, quoted } from '../../base/text.ts';
+import type { Measures, NamedGroup } from '../../metrics/measures.ts';
 import { boundedSlowdownOf, slowdownOf } from '../../metrics/slowdown.ts';
 import { type ScheduledJob, scheduledJob } from '../../replay/result.ts';
 import { type Schedule, waitOf } from '../../scheduler/schedule.ts';
@@ -28,37 +30,80 @@ export interface Measure {
   valuesOf(schedule: Schedule, jobs: Int32Array, bounds: readonly number[]): Float64Array;
 }
 
-function builtIn(
-  record: MeasureRecord,
-  statistic: Measure['statistic'],
-  value: (wait: number, run: number) => number,
-): Measure {
+interface Row extends Pick<MeasureRecord, 'label' | 'inSeconds'> {
+  /** How `--measure` works it out for any jobs. One job's value has no interval over periods, and so has none of this. */
+  readonly judged?: readonly [Measure['statistic'], NonNullable<Measure['valueOfJob']>];
+  /** Where `--at-most` finds it among a run's figures. */
+  readonly ofAll: (measures: Pick<Measures, 'wait' | 'slowdown' | 'boundedSlowdown' | 'meanResponse'>) => number;
+  readonly ofPartition: Exclude<keyof NamedGroup, 'name'>;
+}
+
+const ROWS = {
+  slowdown: {
+    label: 'mean slowdown',
+    inSeconds: false,
+    judged: ['mean', slowdownOf],
+    ofAll: ({ slowdown }) => slowdown.mean,
+    ofPartition: 'meanSlowdown',
+  },
+  boundedSlowdown: {
+    label: 'mean bounded slowdown',
+    inSeconds: false,
+    judged: ['mean', boundedSlowdownOf],
+    ofAll: ({ boundedSlowdown }) => boundedSlowdown.mean,
+    ofPartition: 'meanBoundedSlowdown',
+  },
+  wait: {
+    label: 'mean wait',
+    inSeconds: true,
+    judged: ['mean', (wait) => wait],
+    ofAll: ({ wait }) => wait.mean,
+    ofPartition: 'meanWait',
+  },
+  p95Wait: {
+    label: '95th percentile wait',
+    inSeconds: true,
+    judged: ['p95', (wait) => wait],
+    ofAll: ({ wait }) => wait.p95,
+    ofPartition: 'p95Wait',
+  },
+  response: {
+    label: 'mean response time',
+    inSeconds: true,
+    judged: ['mean', (wait, run) => wait + run],
+    ofAll: ({ meanResponse }) => meanResponse,
+    ofPartition: 'meanResponse',
+  },
+  longestWait: { label: 'longest wait', inSeconds: true, ofAll: ({ wait }) => wait.max, ofPartition: 'maxWait' },
+} satisfies Record<string, Row>;
+
+export type Figure = keyof typeof ROWS;
+
+/** All that `--measure` and `--at-most` know by name. */
+export const FIGURES: Readonly<Record<Figure, Row>> = ROWS;
+
+export const MEASURES: readonly Measure[] = Object.entries(FIGURES).flatMap(([name, { label, inSeconds, judged }]) => {
+  if (!judged) return [];
+  const [statistic, valueOfJob] = judged;
   const valuesOf = (schedule: Schedule, jobs: Int32Array): Float64Array => {
     const values = new Float64Array(jobs.length);
     const { run } = schedule.workload;
-    for (let at = 0; at < jobs.length; at++) values[at] = value(waitOf(schedule, jobs[at]), run[jobs[at]]);
+    for (let at = 0; at < jobs.length; at++) values[at] = valueOfJob(waitOf(schedule, jobs[at]), run[jobs[at]]);
     return values;
   };
-  return { record, statistic, valueOfJob: value, valuesOf };
-}
+  return { record: { name: flagName(name), label, inSeconds }, statistic, valueOfJob, valuesOf };
+});
 
-export const SLOWDOWN = builtIn({ name: 'slowdown', label: 'mean slowdown', inSeconds: false }, 'mean', slowdownOf);
-
-export const MEASURES: readonly Measure[] = [
-  SLOWDOWN,
-  builtIn({ name: 'bounded-slowdown', label: 'mean bounded slowdown', inSeconds: false }, 'mean', boundedSlowdownOf),
-  builtIn({ name: 'wait', label: 'mean wait', inSeconds: true }, 'mean', (wait) => wait),
-  builtIn({ name: 'p95-wait', label: '95th percentile wait', inSeconds: true }, 'p95', (wait) => wait),
-  builtIn({ name: 'response', label: 'mean response time', inSeconds: true }, 'mean', (wait, run) => wait + run),
-];
+export const SLOWDOWN = measureNamed('slowdown');
 
 export function measureNamed(name: string): Measure {
   const found = MEASURES.find(({ record }) => record.name === name);
   if (found) return found;
   const names = MEASURES.map(({ record }) => record.name);
-  throw new SchedsimError(
-    `there is no measure ${quoted(name)}; give one of ${listed(names, 'or')}, or a file such as ./mine.ts`,
-  );
+  const cause = Object.keys(FIGURES).some((figure) => flagName(figure) === name)
+    ? `${name} is one job's, so it can be a limit but no verdict can rest on it`
+    : `there is no measure ${quoted(name)}`;
+  throw new SchedsimError(`${cause}; give one of ${listed(names, 'or')}, or a file such as ./mine.ts`);
 }
 
 /** `fresh` is asked for the function once for each schedule. */

@@ -1,6 +1,6 @@
 import * as Plot from '@observablehq/plot';
 import { duration } from '../../base/text.ts';
-import { FIGURES } from '../../tuning/limits.ts';
+import { figureOf } from '../../tuning/limits.ts';
 import type { Searched } from '../../tuning/space.ts';
 import type { TrialResult, Tuning } from '../../tuning/tuning.ts';
 import { areaKey, chart, clipped, INK, type Key, lineKey, lines, numberTick, valueAxis } from '../charts/chart.ts';
@@ -27,11 +27,11 @@ function subtitleOf({ trace, policy }: Tuning): string {
   return `${policy.name} on ${trace.name}`;
 }
 
-function capitalised(text: string): string {
+export function capitalised(text: string): string {
   return text[0].toUpperCase() + text.slice(1);
 }
 
-function across(label: string, more: Plot.ScaleOptions = {}): Plot.ScaleOptions {
+export function across(label: string, more: Plot.ScaleOptions = {}): Plot.ScaleOptions {
   return {
     label: clipped(label, 60),
     labelAnchor: 'center',
@@ -43,7 +43,7 @@ function across(label: string, more: Plot.ScaleOptions = {}): Plot.ScaleOptions 
 }
 
 /** Logarithmic where the values span over a tenfold, as those of bad trials may. */
-function scaleFor(
+export function scaleFor(
   values: readonly number[],
   inSeconds: boolean,
 ): { unit: number; name: string; scale: Plot.ScaleOptions } {
@@ -110,8 +110,9 @@ export function searchChart(tuning: Tuning): Markup {
 }
 
 export function limitCharts(tuning: Tuning): Markup[] {
-  return tuning.training.limits.map(({ figure, allowed }, at) => {
-    const { label, inSeconds } = FIGURES[figure];
+  return tuning.training.limits.map((limit, at) => {
+    const { allowed } = limit;
+    const { label, inSeconds } = figureOf(limit);
     const own = ({ limited = [] }: Dot): number => limited[at];
     const { unit, name, scale } = scaleFor([allowed, ...dotsOf(tuning).map(own)], inSeconds);
     const key = {

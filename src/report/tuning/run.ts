@@ -10,7 +10,7 @@ import { loadPolicy } from '../../replay/policies.ts';
 import { resolveSettings } from '../../replay/settings.ts';
 import { checkedDefinition } from '../../scheduler/policy/define.ts';
 import { limitsOf } from '../../tuning/limits.ts';
-import { searchOptions, type TuneOptions } from '../../tuning/options.ts';
+import { searchOptions, type TuneOptions, UNTUNED } from '../../tuning/options.ts';
 import { spaceOf } from '../../tuning/space.ts';
 import { tune } from '../../tuning/tune.ts';
 import type { Tuning } from '../../tuning/tuning.ts';
@@ -49,7 +49,10 @@ export async function runTuning(log: Trace, options: TuneOptions): Promise<Tunin
     policy,
     measure: await measureOf(measure),
     space: spaceOf(policy, params),
-    limits: limitsOf(Object.entries(atMost).filter(([, bound]) => bound !== undefined)),
+    limits: limitsOf(
+      Object.entries(atMost).filter(([, bound]) => bound !== undefined),
+      UNTUNED,
+    ),
     settings: resolveSettings(rest),
     scenario,
     design: resolveOptions(searchOptions, { budget, holdOut, search }),

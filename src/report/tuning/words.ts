@@ -1,6 +1,7 @@
 // What a search found, in words and rows, for the terminal and the page alike.
-import { counted, duration, grouped, listed, shellWord } from '../../base/text.ts';
-import { FIGURES, type LimitCheck } from '../../tuning/limits.ts';
+import { counted, grouped, listed, shellWord } from '../../base/text.ts';
+import { figureOf, type LimitCheck, limitText } from '../../tuning/limits.ts';
+import { UNTUNED } from '../../tuning/options.ts';
 import type { Searched } from '../../tuning/space.ts';
 import type { Tuned } from '../../tuning/tune.ts';
 import type { PartResult, Tuning } from '../../tuning/tuning.ts';
@@ -44,9 +45,9 @@ export function findingOf({ tuning, heldOut }: Tuned): Finding {
       details: hopeless || [],
     };
   const [{ headline, details }] = findingsOf(heldOut.results, [heldOut.comparison]);
-  const breaches = broken(test).map(({ figure, value, allowed }) => {
-    const [shown, most] = [value, allowed].map((one) => valueText(FIGURES[figure], one));
-    return `It breaks a limit there: its ${FIGURES[figure].label} is ${shown}, and ${most} is allowed.`;
+  const breaches = broken(test).map((limit) => {
+    const [shown, most] = [limit.value, limit.allowed].map((one) => valueText(figureOf(limit), one));
+    return `It breaks a limit there: its ${figureOf(limit).label} is ${shown}, and ${most} is allowed.`;
   });
   const limited = test.periods.verdict === 'better' && broken(training).length + breaches.length > 0;
   const claim = proven ? 'Proven gain.' : limited ? 'No proven gain within the limits.' : 'No proven gain.';
@@ -74,15 +75,6 @@ export function adviceOf({ tuning, reference }: Account): { heading: string; lin
   ];
 }
 
-function limitText({ figure, atMost, relative }: LimitCheck): string {
-  const bound = relative
-    ? `${atMost} times the untuned policy's`
-    : FIGURES[figure].inSeconds
-      ? duration(atMost)
-      : atMost;
-  return `${FIGURES[figure].label} at most ${bound}`;
-}
-
 function searchText({ design, trials, final }: Tuning): string {
   const finalists = final.finalists.length;
   const last = finalists > 0 ? `, then ${counted(finalists, 'finalist')} on ${final.copies} shaken copies` : '';
@@ -105,7 +97,13 @@ export function factsOf({ tuning, trace }: Account): [string, string][] {
         `${counted(training.scenario?.length ?? 0, 'action')} in training, and ${test.scenario.length} held out`,
     ],
     ['Search', searchText(tuning)],
-    ['Limits', listed(test.limits.map(limitText), 'and')],
+    [
+      'Limits',
+      listed(
+        test.limits.map((limit) => limitText(limit, UNTUNED)),
+        'and',
+      ),
+    ],
   ];
   return rows.filter((row): row is [string, string] => Boolean(row[1]));
 }
@@ -144,8 +142,8 @@ export function partRows(tuning: Tuning): string[][] {
       ['95% over periods', ifHeldOut(interval)],
       ['Periods won', won],
       ['Verdict', ifHeldOut(verdict)],
-      ...part.limits.flatMap(({ figure, baseline, value, allowed, kept }): [string, string][] => {
-        const shown = FIGURES[figure];
+      ...part.limits.flatMap(({ baseline, value, allowed, kept }, at): [string, string][] => {
+        const shown = figureOf(part.limits[at]);
         return [
           [`Untuned ${shown.label}`, valueText(shown, baseline)],
           [`Tuned ${shown.label}`, valueText(shown, value)],
