@@ -6,6 +6,7 @@ import type { Entry } from '../scheduler/entry.ts';
 import type { Jobs } from '../scheduler/jobs/jobs.ts';
 import type { Happening } from '../scheduler/observer.ts';
 import { classOfEstimate } from '../workload/workload.ts';
+import { colouringsOf } from './colourings.ts';
 import { type Laid, lay, movedBelow } from './layout.ts';
 
 export interface Sample {
@@ -17,6 +18,9 @@ export interface Sample {
   readonly resources?: readonly number[];
 }
 
+/** Of some jobs: the processors in use, the processor-seconds since the last sample, and sums over the finished. */
+type Totals = Record<'processors' | 'work' | 'finished' | 'wait' | 'slowdown' | 'drift', number>;
+
 const ENDED_KEPT = 6000;
 
 /** What is past is frozen, so that copies share it. */
@@ -25,10 +29,12 @@ export class History {
   /** The latest to end, in that order. Those that ended before `keptSince` are gone. */
   ended: Laid[] = [];
   keptSince = -Infinity;
-  samples: Sample[] = [];
+  /** `terms` is as `processors`, for each colouring. */
+  samples: (Sample & { readonly terms: readonly (readonly number[])[] })[] = [];
   free = new FreeProcessors(Infinity);
-  /** By class: the processors in use, the processor-seconds since the last sample, and sums over the finished jobs. */
-  classes: { processors: number; work: number; finished: number; wait: number; slowdown: number; drift: number }[];
+  classes: Totals[];
+  /** For each colouring, by colour. */
+  terms: Totals[][];
   /** On a machine of nodes: the CPUs, MB and GPUs in use, and their seconds since the last sample. */
   resources: { used: number; work: number }[] | undefined;
   private workUntil: number;
@@ -36,14 +42,9 @@ export class History {
   private working: number;
 
   constructor({ settings, processors, roster }: Jobs, origin: number) {
-    this.classes = Array.from({ length: settings.classes.length + 1 }, () => ({
-      processors: 0,
-      work: 0,
-      finished: 0,
-      wait: 0,
-      slowdown: 0,
-      drift: 0,
-    }));
+    const none = (): Totals => ({ processors: 0, work: 0, finished: 0, wait: 0, slowdown: 0, drift: 0 });
+    this.classes = Array.from({ length: settings.classes.length + 1 }, none);
+    this.terms = colouringsOf(roster.workload).map(({ labels }) => labels.map(none));
     this.resources = roster.workload.trace.cluster && Array.from({ length: 3 }, () => ({ used: 0, work: 0 }));
     this.workUntil = origin;
     this.sampledAt = origin;
@@ -59,10 +60,11 @@ export class History {
   hear(happening: Happening, entry: Entry, { now, settings, ledger, roster }: Jobs): void {
     if (happening !== 'started' && happening !== 'ended' && happening !== 'killed') return;
     const jobClass = classOfEstimate(entry.estimate, settings.classes);
-    const totals = this.classes[jobClass];
+    const terms = colouringsOf(roster.workload).map(({ colourOf }, at) => this.terms[at][colourOf(entry.index)]);
+    const own = [this.classes[jobClass], ...terms];
     this.accrue(now);
     const sign = happening === 'started' ? 1 : -1;
-    totals.processors += sign * entry.holds;
+    for (const totals of own) totals.processors += sign * entry.holds;
     if (this.resources) {
       const [cpus, memory, gpus] = this.resources;
       for (const { count, held } of (entry.placement as Placement).parts) {
@@ -87,10 +89,12 @@ export class History {
     this.close(entry.index, now, !finished);
     if (!finished || entry.index < roster.workload.warmUp) return;
     const wait = entry.start - (Number.isNaN(entry.requestedStart) ? entry.submit : entry.requestedStart);
-    totals.finished++;
-    totals.wait += wait;
-    totals.drift += entry.submit - (roster.workload.submit[entry.index] ?? entry.submit);
-    totals.slowdown += slowdownOf(wait, entry.run);
+    for (const totals of own) {
+      totals.finished++;
+      totals.wait += wait;
+      totals.drift += entry.submit - (roster.workload.submit[entry.index] ?? entry.submit);
+      totals.slowdown += slowdownOf(wait, entry.run);
+    }
   }
 
   endInstant({ now, processors, roster }: Jobs): void {
@@ -108,17 +112,19 @@ export class History {
     const sample = {
       time,
       processors: this.classes.map(mean),
+      terms: this.terms.map((colours) => colours.map(mean)),
       meanSlowdown: this.mean('slowdown'),
       ...(this.resources && { resources: this.resources.map(mean) }),
     };
     this.samples.push(Object.freeze(sample));
-    for (const totals of [...this.classes, ...(this.resources ?? [])]) totals.work = 0;
+    for (const totals of [...this.classes, ...this.terms.flat(), ...(this.resources ?? [])]) totals.work = 0;
     this.sampledAt = time;
   }
 
   private accrue(time: number): void {
     const seconds = Math.max(0, time - this.workUntil);
-    for (const totals of this.classes) totals.work += totals.processors * seconds;
+    for (const colours of [this.classes, ...this.terms])
+      for (const totals of colours) totals.work += totals.processors * seconds;
     for (const totals of this.resources ?? []) totals.work += totals.used * seconds;
     this.workUntil = Math.max(this.workUntil, time);
   }

@@ -7,6 +7,7 @@ import { slurmQueues } from './slurm.ts';
 export interface QueuedJob {
   readonly job: string;
   readonly class: number;
+  readonly colour: number;
   readonly procs: number;
   readonly estimate: number;
   /** A pivot's; otherwise null. */
@@ -25,14 +26,15 @@ interface Line extends Omit<QueueView, 'jobs'> {
 
 const MOST = { queues: 8, queued: 14 };
 
-/** The policy's own classes, or under slurm the partitions. */
-export function queuesOf(jobs: Jobs): QueueView[] {
+/** The policy's own classes, or under slurm the partitions. Without `colourOf`, a job's colour is its class. */
+export function queuesOf(jobs: Jobs, colourOf?: (job: number) => number): QueueView[] {
   return (partitionsOf(jobs) ?? classesOf(jobs)).map(({ name, length, first }) => ({
     name,
     length,
     jobs: first.map(({ index, procs, estimate, slot }) => ({
       job: jobs.roster.idOf(index),
       class: classOfEstimate(estimate, jobs.settings.classes),
+      colour: colourOf?.(index) ?? classOfEstimate(estimate, jobs.settings.classes),
       procs,
       estimate,
       slot: slot < Infinity ? slot : null,

@@ -45,7 +45,7 @@ export function answer(session: Session, command: string, call: Call): Promise<o
 
   switch (name && `${call.method} ${request ? '/requests/ID' : rest}`) {
     case 'GET /view':
-      return Promise.resolve(viewOf(branch(), windowIn(call.query)));
+      return Promise.resolve(viewOf(branch(), windowIn(call.query), call.query.get('colour') ?? undefined));
     case 'GET /scenario':
       return Promise.resolve(scenarioText(branch(), command));
     case 'GET /explanation':

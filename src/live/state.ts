@@ -9,6 +9,7 @@ import { referenceOf } from '../replay/policies.ts';
 import type { Effect } from '../replay/scenario.ts';
 import { SCENARIO_VERSION } from '../replay/scenario-file.ts';
 import type { Branch } from './branch.ts';
+import { colouringsOf } from './colourings.ts';
 import { type Amounts, type Observation, observe } from './observation.ts';
 import type { Session } from './session.ts';
 
@@ -31,6 +32,8 @@ export interface SessionState {
   readonly error: string | null;
   readonly warnings: readonly string[];
   readonly policies: readonly string[];
+  /** What a view can be coloured by, and the log's word for it. The page begins with the first. */
+  readonly colours: readonly { readonly key: string; readonly noun: string }[];
   /** Null for a pool. */
   readonly machine: MachineState | null;
   readonly branches: readonly (Observation & {
@@ -75,6 +78,8 @@ function descriptionOf({ policies }: Session, { run }: Branch): string | null {
 
 export function stateOf(session: Session): SessionState {
   const { workload, clock, playing, speed, requests } = session;
+  const colours = (telling: boolean) =>
+    colouringsOf(workload).flatMap(({ key, noun, isTelling }) => (isTelling === telling ? { key, noun } : []));
   return {
     version: VERSION,
     trace: workload.trace.name,
@@ -83,6 +88,7 @@ export function stateOf(session: Session): SessionState {
     lastSubmit: workload.submit[workload.count - 1],
     ...{ time: clock.now, playing, speed, done: clock.done, error: session.error ?? null, warnings: workload.warnings },
     policies: [...session.policies.keys()],
+    colours: [...colours(true), { key: 'classes', noun: 'estimate' }, ...colours(false)],
     machine: workload.trace.cluster ? machineState(workload.trace.cluster.machine) : null,
     branches: session.branches.map((branch) => ({
       ...observe(branch),

@@ -7,7 +7,7 @@ function adviceFor({ branches, done }: SessionState): string {
   const [{ policy }] = branches;
   const next =
     branches.length > 1
-      ? "The branches run in step on the same jobs: compare their queues and their classes' slowdowns."
+      ? 'The branches run in step on the same jobs: compare their queues and their slowdowns.'
       : policy === 'easy'
         ? 'That first job, the pivot, alone holds a slot. Fork with multiqueue, and short jobs get slots too.'
         : 'Fork to try another policy from this moment.';

@@ -3,6 +3,7 @@ import { duration, figure, grouped } from '../../base/text.ts';
 import type { Sample } from '../history.ts';
 import type { Observation } from '../observation.ts';
 import type { MachineState } from '../state.ts';
+import type { View } from '../view.ts';
 import { colourOf, surface, write } from './dom.ts';
 
 /** A branch's samples, with its present as the last. */
@@ -11,9 +12,9 @@ export interface Curve {
   readonly samples: readonly Sample[];
 }
 
-export function curveOf(now: Observation, samples: readonly Sample[]): Curve {
-  const { branch, time, classes, meanSlowdown, inUse } = now;
-  const processors = classes.map((jobClass) => jobClass.processors);
+export function curveOf(now: Observation, { samples, legend }: View): Curve {
+  const { branch, time, meanSlowdown, inUse } = now;
+  const processors = legend.map((colour) => colour.processors);
   const resources = inUse && [inUse.cpus, inUse.memory, inUse.gpus];
   return { name: branch, samples: [...samples, { time, processors, meanSlowdown, resources }] };
 }
@@ -44,10 +45,16 @@ function frame(canvas: HTMLCanvasElement, title: string, origin: number, now: nu
   return { pen, x, y: (value: number): number => floor - (value / top) * (floor - ceiling) };
 }
 
-export function drawUsage(canvas: HTMLCanvasElement, { samples }: Curve, origin: number, size: number): void {
+export function drawUsage(
+  canvas: HTMLCanvasElement,
+  { samples }: Curve,
+  by: string,
+  origin: number,
+  size: number,
+): void {
   const { pen, x, y } = frame(
     canvas,
-    'Processors by class',
+    `Processors by ${by}`,
     origin,
     samples[samples.length - 1].time,
     size,
@@ -56,8 +63,8 @@ export function drawUsage(canvas: HTMLCanvasElement, { samples }: Curve, origin:
   for (const [at, { time, processors }] of samples.entries()) {
     const left = Math.round(x(samples[at - 1]?.time ?? origin));
     let level = 0;
-    for (const [jobClass, used] of processors.entries()) {
-      pen.fillStyle = colourOf(jobClass);
+    for (const [colour, used] of processors.entries()) {
+      pen.fillStyle = colourOf(colour);
       pen.fillRect(left, y(level + used), Math.round(x(time)) - left, y(level) - y(level + used));
       level += used;
     }

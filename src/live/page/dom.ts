@@ -15,12 +15,12 @@ export function element<Tag extends keyof HTMLElementTagNameMap>(
   return made;
 }
 
-export function colourOf(jobClass: number): string {
-  return COLOURS[jobClass % COLOURS.length];
+export function colourOf(colour: number): string {
+  return COLOURS[colour % COLOURS.length];
 }
 
-export function coloured<Made extends HTMLElement>(made: Made, jobClass: number): Made {
-  made.style.setProperty('--colour', colourOf(jobClass));
+export function coloured<Made extends HTMLElement>(made: Made, colour: number): Made {
+  made.style.setProperty('--colour', colourOf(colour));
   return made;
 }
 

@@ -17,6 +17,8 @@ interface Hit {
 const MARGIN = { left: 46, right: 4, top: 20, bottom: 20 };
 const LONGEST_NAME = 16;
 const TICK_SECONDS = [10, 30, 60, 120, 300, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200, 86_400, 172_800, 604_800];
+/** White text cannot be read on these. */
+const PALE_COLOURS = [1, 4, 7];
 const KINDS = {
   run: 'started',
   backfill: 'backfilled',
@@ -137,14 +139,14 @@ function drawBox(
   const held = box.kind === 'slot' || box.kind === 'reservation';
   const gap = height > 3 && width > 3 ? 0.5 : 0;
   pen.save();
-  pen.fillStyle = held ? '#fff' : box.kind === 'lost' ? '#8a939e' : colourOf(box.class);
+  pen.fillStyle = held ? '#fff' : box.kind === 'lost' ? '#8a939e' : colourOf(box.colour);
   pen.globalAlpha = held ? 0.9 : 0.22;
   pen.fillRect(left + gap, top + gap, width - 2 * gap, height - 2 * gap);
   pen.globalAlpha = box.kind === 'backfill' ? 0.42 : 1;
   if (!held) pen.fillRect(left + gap, top + gap, Math.max(0, Math.min(right, now) - left - 2 * gap), height - 2 * gap);
   pen.globalAlpha = 1;
   if (held || chosen) {
-    pen.strokeStyle = chosen ? '#1c2128' : colourOf(box.class);
+    pen.strokeStyle = chosen ? '#1c2128' : colourOf(box.colour);
     pen.lineWidth = 2;
     pen.setLineDash(box.kind === 'slot' ? [5, 3] : []);
     pen.strokeRect(left + 1, top + 1, Math.max(0.1, width - 2), Math.max(0.1, height - 2));
@@ -162,7 +164,7 @@ function labelBox(pen: CanvasRenderingContext2D, { box, left, right, top, bottom
   const startFor = (width: number): number => (left + width < now ? left : Math.max(left, Math.min(now, right)));
   const upright = startFor(room) + room > right;
   const from = startFor(upright ? 11 : room);
-  const colour = box.kind === 'run' && from < now && box.class !== 1 ? '#fff' : '#1c2128';
+  const colour = box.kind === 'run' && from < now && !PALE_COLOURS.includes(box.colour) ? '#fff' : '#1c2128';
   if (!upright) write(pen, box.job, from + 4, top + height / 2 + 0.5, 'left', colour);
   else if (height > room && from + 11 <= right) {
     pen.translate(from + 6, top + height / 2);

@@ -37,7 +37,7 @@ const JOBS_IN_WINDOW = 100;
 const REFRESH_MS = { playing: 40, paused: 400 };
 
 const panels = new Map<string, Panel>();
-const [speed, span] = ['#speed', '#window'].map((selector) => find<HTMLSelectElement>(selector));
+const [speed, span, colour] = ['#speed', '#window', '#colour'].map((selector) => find<HTMLSelectElement>(selector));
 const timeline = find<HTMLInputElement>('#timeline');
 let state = await get<SessionState>('/state');
 const origin = Math.floor(state.firstSubmit);
@@ -110,10 +110,8 @@ function setUp(): void {
     lost: 'lost work',
     gap: 'unavailable',
   };
+  colour.append(...state.colours.map(({ key, noun }) => element('option', { value: key }, noun)));
   find('#legend').append(
-    ...state.branches[0].classes.map(({ label }, at) =>
-      coloured(element('span', { className: 'key' }, at === 0 ? `estimate ${label}` : label), at),
-    ),
     ...Object.entries(marks).map(([kind, label]) => element('span', { className: `key ${kind}` }, label)),
   );
   for (const [selector, key] of Object.entries({
@@ -135,7 +133,7 @@ function setUp(): void {
     if (detail > 0 && target instanceof HTMLButtonElement) target.blur();
   });
   speed.addEventListener('change', () => clock({ speed: Number(speed.value) }));
-  span.addEventListener('change', () => wake());
+  for (const select of [span, colour]) select.addEventListener('change', () => wake());
   timeline.addEventListener('input', () => {
     dragging = true;
   });
@@ -152,14 +150,22 @@ function setUp(): void {
 
 async function refresh(): Promise<void> {
   const latest = await get<SessionState>('/state');
+  const { key, noun } = latest.colours[colour.selectedIndex];
   const views = await Promise.all(
-    latest.branches.map(({ branch }) => get<View>(`/branches/${branch}/view?window=${span.value}`)),
+    latest.branches.map(({ branch }) => get<View>(`/branches/${branch}/view?window=${span.value}&colour=${key}`)),
   );
   state = latest;
   find('#play').textContent = isMoving() ? 'Pause' : 'Play';
   find('#clock').textContent =
     `${state.done ? 'Finished at ' : ''}${clockFace(state.time - origin, 1)} (second ${grouped(state.time)})`;
   drawCaption(state);
+  // Only a branch in which a job was submitted by hand has a colour for that.
+  const [labels] = views
+    .map(({ legend }) => legend.map(({ label }) => label))
+    .sort((one, other) => other.length - one.length);
+  show(find('#colours'), labels, () =>
+    labels.map((label, at) => coloured(element('span', { className: 'key' }, label), at)),
+  );
   if (document.activeElement !== speed) speed.value = String(state.speed);
   if (!dragging)
     Object.assign(timeline, { min: origin, max: Math.max(state.lastSubmit, state.time), value: state.time });
@@ -173,9 +179,9 @@ async function refresh(): Promise<void> {
     panels.set(branch.branch, panel);
     find('#branches').append(panel.root);
   }
-  const curves = state.branches.map((branch, at) => curveOf(branch, views[at].samples));
+  const curves = state.branches.map((branch, at) => curveOf(branch, views[at]));
   for (const [at, { branch }] of state.branches.entries())
-    panels.get(branch)?.draw(state, at, views[at], curves, chosen?.job);
+    panels.get(branch)?.draw(state, at, views[at], noun, curves, chosen?.job);
   await tellStory();
 }
 

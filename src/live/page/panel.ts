@@ -101,7 +101,14 @@ export class Panel {
     });
   }
 
-  draw(state: SessionState, at: number, view: View, curves: readonly Curve[], chosen: string | undefined): void {
+  draw(
+    state: SessionState,
+    at: number,
+    view: View,
+    by: string,
+    curves: readonly Curve[],
+    chosen: string | undefined,
+  ): void {
     const { root } = this;
     const branch = state.branches[at];
     const origin = Math.floor(state.firstSubmit);
@@ -113,6 +120,7 @@ export class Panel {
     drawUsage(
       find('.usage', root),
       curves[at],
+      by,
       origin,
       view.capacity.reduce((most, { processors }) => Math.max(most, processors), 1),
     );
@@ -124,7 +132,7 @@ export class Panel {
       drawResources(find('.resources', root), curves[at], origin, machine);
     }
     this.drawQueues(view, branch, origin);
-    this.drawFigures(branch);
+    this.drawFigures(branch, view, by);
     show(find('.actions', root), branch.actions, () =>
       branch.actions.slice(-ACTIONS_SHOWN).map(({ id, at: time, action }) => {
         const undo = (): void =>
@@ -140,7 +148,7 @@ export class Panel {
   }
 
   private drawQueues({ queues }: View, { policy, classes }: BranchState, origin: number): void {
-    const chip = ({ job, procs, estimate, slot, class: jobClass }: QueuedJob): HTMLElement => {
+    const chip = ({ job, procs, estimate, slot, colour }: QueuedJob): HTMLElement => {
       const title = `Job ${job}: processors × estimate${slot === null ? '' : `. Its slot is at ${moment(slot - origin)}`}`;
       const text = `${slot === null ? '' : 'pivot '}${grouped(procs)} × ${duration(estimate).replace(/ 00\w$/, '')}`;
       const onclick = (): void => this.controls.explain(this.name, job);
@@ -151,7 +159,7 @@ export class Panel {
           element('i', {}, job),
           ` ${text}`,
         ),
-        jobClass,
+        colour,
       );
     };
     const label = (name: string): string =>
@@ -172,14 +180,14 @@ export class Panel {
     );
   }
 
-  private drawFigures({ classes, meanSlowdown }: BranchState): void {
-    const used = classes.reduce((sum, { processors }) => sum + processors, 0);
-    const columns = [{ label: 'all jobs', processors: used, meanSlowdown }, ...classes];
+  private drawFigures({ meanSlowdown }: BranchState, { legend }: View, by: string): void {
+    const used = legend.reduce((sum, { processors }) => sum + processors, 0);
+    const columns = [{ label: 'all jobs', processors: used, meanSlowdown }, ...legend];
     const row = (name: string, cells: HTMLElement[]): HTMLElement =>
       element('tr', {}, element('th', {}, name), ...cells);
     show(find('.figures', this.root), columns, () => [
       row(
-        'Estimate',
+        by[0].toUpperCase() + by.slice(1),
         columns.map(({ label }, at) =>
           at === 0 ? element('th', {}, label) : coloured(element('th', { className: 'key' }, label), at - 1),
         ),
