@@ -41,7 +41,6 @@ test('the summary', () => {
     Estimate           jobs  mean wait  slowdown  bounded
     up to 1,000s          4        25s      9.25     3.30
     1,000s to 10,000s     1         0s      1.00     1.00
-    over 10,000s          0          -         -        -
 
     Utilisation  1.5%, of an offered load of 1.5%
     Backfilled   20.0% of jobs

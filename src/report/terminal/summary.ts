@@ -11,15 +11,19 @@ import { classBounds } from '../../scheduler/options.ts';
 import { REASONS, type Reason, type Tally, totalOf } from '../../workload/reasons.ts';
 import type { Trace } from '../../workload/trace.ts';
 import { classLabel } from '../../workload/workload.ts';
+import { FAIRNESS, fullestFirst, RESOURCES, scarcestText, termTables, useTables } from '../term-rows.ts';
 import type { Style } from './style.ts';
 import { facts, page, table, warningLines } from './table.ts';
 
 type Fact = [name: string, value: string];
 
+const MOST_GROUPS = 8;
+
 /** `users` is how many users get a row. */
 export function summaryText(summary: Summary, style: Style, users: number): string {
   const { priorities, classes } = summary;
-  const classRows = classes.map((group): [string, Group] => [classLabel(group), group]);
+  const classRows = classes.filter(({ jobs }) => jobs > 0).map((group): [string, Group] => [classLabel(group), group]);
+  const terms = termTables(summary, MOST_GROUPS);
   return page(
     facts(setUp(summary), style),
     table(
@@ -31,9 +35,12 @@ export function summaryText(summary: Summary, style: Style, users: number): stri
       ],
       style,
     ),
-    groupTable('Estimate', classRows, style),
+    ...terms.map((rows) => table(rows, style)),
+    // A lone class only repeats the totals.
+    terms.length === 0 || classRows.length > 1 ? groupTable('Estimate', classRows, style) : [],
     priorities ? groupTable('Priority', Object.entries(priorities), style) : [],
     users > 0 ? userTable(summary, users, style) : [],
+    ...useTables(summary, MOST_GROUPS).map((rows) => table(rows, style)),
     facts(outcomes(summary), style),
     warningLines(summary.warnings, style),
   );
@@ -144,11 +151,16 @@ function outcomes(summary: Summary): Fact[] {
     ],
     ['Backfilled', `${percent(shareBackfilled)} of jobs`],
   ];
+  const { scarcest, fairness } = summary;
+  const [fullest] = fullestFirst(summary);
+  const fuller = fullest ? `; the fullest partition, ${fullest.name}, uses ${scarcestText(fullest.scarcest)}` : '';
   const { cpus, memory, gpus } = summary.resources ?? {};
   const uses = Object.entries({ CPUs: cpus, memory, GPUs: gpus }).flatMap(([name, use]) =>
     use ? `${percent(use.utilisation)} of ${name}` : [],
   );
-  if (uses.length > 1) rows.splice(1, 0, ['Resources', uses.join(', ')]);
+  if (uses.length > 1 && scarcest)
+    rows.splice(1, 0, ['Resources', uses.join(', ')], ['Scarcest', RESOURCES[scarcest.resource] + fuller]);
+  if (fairness !== undefined) rows.push(['Fairness', `${figure(fairness)}, by ${FAIRNESS}`]);
   const ratio = summary.fidelity?.meanRatio;
   if (typeof ratio === 'number') rows.push(['Fidelity', `the mean wait is ${figure(ratio)} times the recorded one`]);
   if (reservations) {
