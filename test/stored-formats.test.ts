@@ -25,8 +25,8 @@ function figuresIn(text, key) {
   return figures;
 }
 
-function expectSameRows(now, then) {
-  const [rows, earlier] = [now, then].map(rowsOf);
+function expectSameRows(now, then, corrected = {}) {
+  const [rows, earlier] = [rowsOf(now), rowsOf(then).map((row) => ({ ...row, ...corrected }))];
   const columns = Object.keys(earlier[0]);
   expect(rows).toMatchObject(earlier);
   expect(Object.keys(rows[0]).slice(0, columns.length)).toEqual(columns);
@@ -37,8 +37,11 @@ test('a results folder of version 2 opens whole, without its log', () => {
   const { status, stdout, stderr } = schedsim(['report', copyOf('version-2/results'), '--out', out]);
   expect([status, stderr]).toEqual([0, '']);
   expect(stdout).toContain('larger');
-  for (const table of ['results.csv', 'classes.csv', 'batches.csv', 'ratios.csv'])
+  for (const table of ['results.csv', 'classes.csv', 'batches.csv'])
     expectSameRows(join(out, table), fixture('version-2/results', table));
+  // That release gave verdicts on these 240 jobs, which are too few for any.
+  const corrected = { periods_verdict: 'not distinguishable' };
+  expectSameRows(join(out, 'ratios.csv'), fixture('version-2/results/ratios.csv'), corrected);
   const stored = textOf(fixture('version-2/results/results.json'));
   expect(JSON.parse(textOf(out, 'results.json'))).toMatchObject(figuresIn(stored, 'version'));
   expect(textOf(out, 'report.html')).toContain('Gantt chart under larger');

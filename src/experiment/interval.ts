@@ -1,7 +1,7 @@
 // The ratio R, and how far it can be trusted. docs/comparing.md gives the method.
 import jStat from 'jstat';
 
-export type Verdict = 'better' | 'worse' | 'not distinguishable';
+export type Verdict = 'better' | 'worse' | 'not distinguishable' | 'not comparable';
 
 export type Pair<Side> = readonly [baseline: Side, arm: Side];
 

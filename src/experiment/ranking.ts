@@ -1,8 +1,17 @@
 // A sweep's arms, or with one arm its cases, from the lowest value of the measure to the highest.
 import { gainOf, type Pair } from './interval.ts';
-import { NO_PERIODS, type Periods, periodsBetween } from './judging/periods.ts';
+import {
+  type Doubt,
+  type Evidence,
+  NO_PERIODS,
+  type Periods,
+  periodsBetween,
+  voided,
+  weaknessesOf,
+} from './judging/periods.ts';
 import type { Spread } from './judging/spread.ts';
-import { breakdownsAt, comparisonsOf, scoreIn } from './ratios.ts';
+import { isTooMuch, type LeftOut, leftOutBeyond, NOTHING } from './judging/work.ts';
+import { breakdownsAt, comparisonsOf, evidenceAt, scoreIn } from './ratios.ts';
 import { detailAt, type Results, runAt } from './results.ts';
 import type { Store } from './store.ts';
 
@@ -12,7 +21,7 @@ export interface Standing {
   readonly label: string;
   /** In each of the ranking's cases. */
   readonly values: readonly number[];
-  /** Its value over the first's: over several cases, the geometric mean of that. Null if the first's is 0. */
+  /** Its value over the first's: over several cases, the geometric mean of that. Null if the first's is 0, or if it is barred. */
   readonly quotient: number | null;
   /** The cases in which no other has a lower value. */
   readonly lowestIn: number;
@@ -20,6 +29,10 @@ export interface Standing {
   readonly periods: readonly Periods[];
   /** Whether its values are of other jobs than the rest. */
   readonly apart: boolean;
+  /** The greatest share, in any case, that it leaves out of the work that another runs. */
+  readonly leftOut: number;
+  /** Why it has no claim to a place by its values, and comes after all that have one. */
+  readonly barred?: Doubt;
 }
 
 export interface Ranking {
@@ -38,6 +51,10 @@ interface Showing {
   /** The value, on a scale that all share. */
   readonly level: number;
   readonly apart: boolean;
+  readonly leftOut: number;
+  /** What voids its verdict against the baseline, the length of the log apart. */
+  readonly unlike?: Doubt;
+  readonly evidence?: Evidence;
   /** Two showings can be paired by period if they have the same footing. */
   readonly footing?: string;
   readonly spread?: Spread;
@@ -57,7 +74,7 @@ export function rankingsOf(results: Results, store: Store): Ranking[] {
   const { arms, cells, logs } = results;
   const casesOf = (log: number): Entrant[] =>
     cells.flatMap(({ label, log: own }, cell) =>
-      own === log ? { label, showings: [alone(results, store, cell)] } : [],
+      own === log ? { label, showings: [alone(results, store, cell, leftOutInCases(results)[cell].share)] } : [],
     );
   const rankings =
     known.get(results) ??
@@ -68,38 +85,77 @@ export function rankingsOf(results: Results, store: Store): Ranking[] {
   return rankings;
 }
 
-function alone(results: Results, store: Store, cell: number): Showing | undefined {
+const shortfalls = new WeakMap<Results, LeftOut[]>();
+
+/** For a sweep of one arm: what each case leaves out of the work that the fullest case of its log runs. */
+export function leftOutInCases(results: Results): LeftOut[] {
+  const { cells, logs } = results;
+  const found = shortfalls.get(results);
+  if (found) return found;
+  const runs = cells.map((_, cell) => runAt(results, { cell, arm: 0, replication: 0 }).measures);
+  const fullest = logs.map((_, log) =>
+    runs
+      .filter((_run, cell) => cells[cell].log === log)
+      .reduce((best, run) => (!best || (run && leftOutBeyond(best, run).share > 0) ? run : best), undefined),
+  );
+  const leftOut = runs.map((run, cell) => (run ? leftOutBeyond(run, fullest[cells[cell].log] ?? run) : NOTHING));
+  shortfalls.set(results, leftOut);
+  return leftOut;
+}
+
+function alone(results: Results, store: Store, cell: number, leftOut: number): Showing | undefined {
   const { measures } = runAt(results, { cell, arm: 0, replication: 0 });
   const score = measures && scoreIn(measures);
   const value = score?.groups[0].value;
   if (typeof value !== 'number') return undefined;
-  const spread = detailAt(results, store, cell, 0)?.breakdown?.groups[0];
-  return { value, level: value, apart: false, footing: `jobs ${score?.fingerprint}`, spread };
+  const breakdown = detailAt(results, store, cell, 0)?.breakdown;
+  const evidence = breakdown && evidenceAt(results, { cell, arm: 0 }, breakdown);
+  const footing = `jobs ${score?.fingerprint}`;
+  return { value, level: value, apart: false, leftOut, evidence, footing, spread: breakdown?.groups[0] };
 }
 
-/** Marks the cases whose jobs are not those of the first case. */
+/** Marks the cases whose jobs are not those of the first case that does the log's work. */
 function withOutsiders(entrants: readonly Entrant[]): Entrant[] {
-  const footing = entrants.find(({ showings: [one] }) => one)?.showings[0]?.footing;
+  const footing = entrants.find(({ showings: [one] }) => one && !isTooMuch({ share: one.leftOut }))?.showings[0]
+    ?.footing;
   return entrants.map(({ label, showings: [one] }) => ({
     label,
     showings: [one && { ...one, apart: one.footing !== footing }],
   }));
 }
 
+/** An arm's work over the baseline's. */
+function workOver([baseline, arm]: Pair<LeftOut>): number {
+  return baseline.share < 1 ? (1 - arm.share) / (1 - baseline.share) : 0;
+}
+
+function barOf({ leftOut, unlike }: Showing): Doubt | undefined {
+  return isTooMuch({ share: leftOut }) ? 'other work' : unlike === 'other model' ? unlike : undefined;
+}
+
 function armsOf(results: Results, store: Store): Entrant[] {
   const { arms, cells } = results;
   const comparisons = comparisonsOf(results, store);
   const cases = cells.flatMap((_, cell) => {
-    const first = alone(results, store, cell);
-    if (first === undefined) return [];
     const others = comparisons.slice(cell * (arms.length - 1), (cell + 1) * (arms.length - 1));
-    const showings = others.map(({ arm, pairing, groups: [{ baseline, value, jobs }] }): Showing | undefined => {
+    // An arm may run work that the baseline refuses. Every arm that does not is then behind it too.
+    const fullest = others.reduce((most, { leftOut }) => Math.max(most, workOver(leftOut)), 1);
+    const missed = others.reduce((most, { leftOut: [own] }) => Math.max(most, own.share), 0);
+    const first = alone(results, store, cell, missed);
+    if (first === undefined) return [];
+    const showings = others.map(({ arm, pairing, leftOut, groups: [all] }): Showing | undefined => {
+      const { baseline, value, jobs, periods } = all;
       if (baseline === null || value === null) return undefined;
       const sides = pairing === 'unlike' ? undefined : breakdownsAt(results, store, cell, arm);
+      const unlike = periods.voided === 'other model' || periods.voided === 'idle nodes' ? periods.voided : undefined;
       // A value on fewer jobs is low or high for that alone, so it is placed by how it changes the baseline's.
-      const level = baseline > 0 ? value * (first.value / baseline) : value;
-      const spreads = { baseline: sides?.[0].groups[0], spread: sides?.[1].groups[0] };
-      return { value, level, apart: pairing !== 'same', footing: `${jobs} ${baseline}`, ...spreads };
+      const scaled = baseline > 0 ? value * (first.value / baseline) : value;
+      return {
+        ...{ value, level: unlike === 'idle nodes' ? first.value : scaled, apart: pairing !== 'same', unlike },
+        leftOut: Math.max(leftOut[1].share, 1 - workOver(leftOut) / fullest),
+        evidence: sides && evidenceAt(results, { cell, arm }, sides[0]),
+        ...{ footing: `${jobs} ${baseline}`, baseline: sides?.[0].groups[0], spread: sides?.[1].groups[0] },
+      };
     });
     // A case in which only the baseline finished would leave nothing to rank.
     return showings.some(Boolean) ? [[{ ...first, footing: undefined }, ...showings]] : [];
@@ -114,7 +170,13 @@ function periodsOf(first: Showing, other: Showing): Periods {
       : other.footing === undefined
         ? [first.spread, first.baseline]
         : [first.spread, first.footing === other.footing ? other.spread : undefined];
-  return first !== other && one && another ? periodsBetween(one, another) : NO_PERIODS;
+  if (first === other) return NO_PERIODS;
+  const periods = one && another ? periodsBetween(one, another) : NO_PERIODS;
+  const evidence = [first, other].flatMap((side) => side.evidence ?? []);
+  const weakness = periods.count > 0 ? weaknessesOf(evidence).at(0)?.doubt : undefined;
+  // Idle nodes add nothing to the baseline, but any other arm may still differ from both.
+  const idle = [first, other].some(({ unlike }) => unlike === 'idle nodes') && gainOf(first.level, other.level) === 0;
+  return voided(periods, barOf(other) ?? barOf(first) ?? (idle ? 'idle nodes' : weakness));
 }
 
 function ranked(log: string | null, entrants: readonly Entrant[]): Ranking[] {
@@ -122,27 +184,37 @@ function ranked(log: string | null, entrants: readonly Entrant[]): Ranking[] {
     showings.length > 0 && showings.every((one) => one !== undefined) ? { label, showings } : [],
   );
   if (finished.length < 2) return [];
+  const barredBy = (showings: readonly Showing[]): Doubt | undefined => showings.map(barOf).find(Boolean);
   const lowest = finished[0].showings.map((_, at) =>
-    finished.reduce((least, { showings }) => Math.min(least, showings[at].level), Infinity),
+    finished.reduce(
+      (least, { showings: { [at]: one } }) => (barOf(one) ? least : Math.min(least, one.level)),
+      Infinity,
+    ),
   );
-  const positive = lowest.flatMap((level, at) => (level > 0 ? at : []));
+  const positive = lowest.flatMap((_, at) => (finished.every(({ showings }) => showings[at].level > 0) ? at : []));
   const typical = (showings: readonly Showing[]): number =>
     positive.length > 0
       ? Math.exp(positive.reduce((sum, at) => sum + Math.log(showings[at].level), 0) / positive.length)
       : showings.reduce((sum, { level }) => sum + level, 0) / showings.length;
   const order = finished
-    .map((entrant) => ({ ...entrant, level: typical(entrant.showings) }))
-    .sort((one, other) => gainOf(one.level, other.level));
+    .map(({ label, showings }) => {
+      const [barred, leftOut] = [barredBy(showings), showings.reduce((most, one) => Math.max(most, one.leftOut), 0)];
+      return { label, showings, level: typical(showings), barred, leftOut, behind: barred ? 1 + leftOut : 0 };
+    })
+    .sort((one, other) => gainOf(one.behind, other.behind) || gainOf(one.level, other.level));
   const [first] = order;
   let rank = 1;
-  const standings = order.map(({ label, showings, level }, place): Standing => {
-    if (place > 0 && gainOf(level, order[place - 1].level) !== 0) rank = place + 1;
+  const standings = order.map(({ label, showings, level, barred, leftOut, behind }, place): Standing => {
+    const above = order[Math.max(0, place - 1)];
+    if (gainOf(behind, above.behind) !== 0 || gainOf(level, above.level) !== 0) rank = place + 1;
     return {
       rank,
       label,
+      leftOut,
+      barred,
       values: showings.map(({ value }) => value),
-      quotient: rank === 1 ? 1 : first.level > 0 ? level / first.level : null,
-      lowestIn: showings.filter((one, at) => gainOf(one.level, lowest[at]) === 0).length,
+      quotient: barred ? null : rank === 1 ? 1 : first.level > 0 ? level / first.level : null,
+      lowestIn: showings.filter((one, at) => !barOf(one) && gainOf(one.level, lowest[at]) === 0).length,
       periods: showings.map((one, at) => periodsOf(first.showings[at], one)),
       apart: showings.some(({ apart }) => apart),
     };

@@ -1,14 +1,24 @@
 // Each arm against the baseline.
-import { counted, duration } from '../base/text.ts';
 import type { Group } from '../metrics/measures.ts';
 import { classLabel } from '../workload/workload.ts';
 import { type Interval, type Pair, pairedInterval, ratioOf } from './interval.ts';
 import { type Contrast, type Costs, costsOf } from './judging/costs.ts';
+import type { SiteChange } from './judging/effect.ts';
 import { ALL_JOBS } from './judging/jobs.ts';
-import { FEWEST_PERIODS, NO_PERIODS, type Periods, periodsBetween } from './judging/periods.ts';
+import {
+  type Doubt,
+  type Evidence,
+  NO_PERIODS,
+  type Periods,
+  periodsBetween,
+  voided,
+  weaknessesOf,
+} from './judging/periods.ts';
+import type { AgainstRecord, Fit } from './judging/record.ts';
 import type { Breakdown, Score } from './judging/scores.ts';
 import type { GroupValue } from './judging/spread.ts';
-import { type Place, settingsAt } from './plan.ts';
+import { isTooMuch, type LeftOut, leftOutBeyond, NOTHING } from './judging/work.ts';
+import { type Cell, type Place, settingsAt } from './plan.ts';
 import { detailAt, type Results, runAt } from './results.ts';
 import type { RunMeasures } from './run.ts';
 import type { Store } from './store.ts';
@@ -30,6 +40,13 @@ export interface Comparison {
   readonly pairing: 'same' | 'shared' | 'unlike';
   /** Null where there are no periods. */
   readonly costs: Costs | null;
+  /** What the baseline leaves out of the arm's work, and the arm of the baseline's. */
+  readonly leftOut: Pair<LeftOut>;
+  /** Whether every job starts when it does under the baseline. */
+  readonly unchanged: boolean;
+  readonly site?: SiteChange;
+  /** Present if the log records waits, and the baseline replays it as it was. */
+  readonly againstRecord?: AgainstRecord;
   /** Why the interval over periods may be too narrow. */
   readonly warnings: readonly string[];
 }
@@ -105,11 +122,64 @@ export function canReplicate({ arms, design }: Results, arm: number): boolean {
   return design.replications > 0 && arms[0].policy !== null && arms[arm].policy !== null;
 }
 
+/** How true a case's baseline is, if that is a replay of the log as it was. */
+export function fitAt(results: Results, cell: number): Fit | undefined {
+  const { cells, arms } = results;
+  const { measures } = runAt(results, { cell, arm: 0, replication: 0 });
+  if (!measures?.asLogged || arms[0].policy === null) return undefined;
+  // A part of a log may be given any size. Where several are tried, none is known to be the real one.
+  const { log, settings } = cells[cell];
+  const isTried = ({ log: own, settings: { partitions, queues, processors } }: Cell): boolean =>
+    own === log &&
+    `${[partitions, queues]}` === `${[settings.partitions, settings.queues]}` &&
+    processors !== settings.processors;
+  const rivals = cells.some(
+    (other, at) => isTried(other) && runAt(results, { cell: at, arm: 0, replication: 0 }).measures?.asLogged,
+  );
+  return rivals && settings.processors !== undefined ? undefined : measures.fit;
+}
+
+/** What two finished runs show of each other, whatever the measure. */
+function conductBetween(
+  baseline: RunMeasures | undefined,
+  own: RunMeasures | undefined,
+): Pick<Comparison, 'leftOut' | 'unchanged' | 'site' | 'againstRecord'> {
+  if (!baseline || !own) return { leftOut: [NOTHING, NOTHING], unchanged: false };
+  const { shared } = own;
+  const [before, after] = [baseline.fit, own.fit];
+  // A run that is not beside the baseline counts its waits from the same moment, but may have finished other jobs.
+  const isPaired = !shared && before && after && scoreIn(baseline).fingerprint === scoreIn(own).fingerprint;
+  const seconds = isPaired ? after.replayed - before.replayed : 0;
+  const againstRecord = isPaired ? { seconds, share: seconds / before.recorded } : shared?.againstRecord;
+  return {
+    leftOut: shared?.leftOut ?? [leftOutBeyond(baseline, own), leftOutBeyond(own, baseline)],
+    unchanged: own.starts !== undefined && own.starts === baseline.starts,
+    site: shared?.site,
+    againstRecord: baseline.asLogged ? againstRecord : undefined,
+  };
+}
+
 function comparisonOf(results: Results, store: Store, cell: number, arm: number): Comparison {
   const [logged, ...replicated] = Array.from({ length: results.design.replications + 1 }, (_, replication) =>
     scoresAt(results, { cell, arm, replication }, 'scores'),
   );
   const breakdowns = breakdownsAt(results, store, cell, arm);
+  const runs = [0, arm].map((side) => runAt(results, { cell, arm: side, replication: 0 }).measures);
+  const conduct = conductBetween(runs[0], runs[1]);
+  const judged = breakdowns !== undefined && breakdowns[1].groups[0].jobs > 0;
+  const weaknesses = judged
+    ? weaknessesOf([0, arm].map((side) => evidenceAt(results, { cell, arm: side }, breakdowns[0])))
+    : [];
+  // On a pool no node, memory or GPU holds a job back, so a move to nodes is a change of model as well.
+  const isRemodelled = results.arms[arm].whatIf?.machine !== undefined && runs[0] && runs[1] && !runs[0].resources;
+  const unlike: Doubt | undefined = conduct.leftOut.some(isTooMuch)
+    ? 'other work'
+    : isRemodelled
+      ? 'other model'
+      : conduct.site?.onlyIdleNodes
+        ? 'idle nodes'
+        : undefined;
+  const doubt = unlike ?? (conduct.unchanged ? undefined : weaknesses.at(0)?.doubt);
   const names = [logged, ...replicated].flatMap(([, own]) => own?.groups.map(({ group }) => group) ?? []);
   const groups = [...new Set([ALL_JOBS, ...names])].map((group): GroupRatio => {
     const valuesIn = (pair: Pair<Score | undefined>) => pair.map((side) => named(side, group)?.value ?? null);
@@ -118,24 +188,27 @@ function comparisonOf(results: Results, store: Store, cell: number, arm: number)
       .map(valuesIn)
       .flatMap(([one, other]) => (one === null || other === null ? [] : [[one, other] as const]));
     const [before, after] = breakdowns?.map((side) => named(side, group)) ?? [];
+    const periods = voided(before && after ? periodsBetween(before, after) : NO_PERIODS, doubt);
+    const interval = canReplicate(results, arm) ? pairedInterval(complete) : null;
     return {
       group,
       ratio: ratioOf(baseline, value),
-      interval: canReplicate(results, arm) ? pairedInterval(complete) : null,
-      periods: before && after ? periodsBetween(before, after) : NO_PERIODS,
+      // Replications speak of these very jobs, so a short or overloaded log does not void their verdict.
+      interval: interval && unlike ? { ...interval, verdict: periods.verdict } : interval,
+      periods,
       jobs: named(logged[1], group)?.jobs ?? 0,
       baseline,
       value,
     };
   });
-  const judged = breakdowns !== undefined && groups[0].jobs > 0;
   return {
     cell,
     arm,
     groups,
     pairing: pairingOf(results, cell, arm),
-    costs: judged ? costsOf(breakdowns) : null,
-    warnings: judged ? weaknesses(results, cell, arm, groups[0], breakdowns[0].periodLength) : [],
+    costs: judged ? costsOf(breakdowns, doubt) : null,
+    ...conduct,
+    warnings: weaknesses.map(({ warning }) => warning),
   };
 }
 
@@ -146,32 +219,17 @@ export function breakdownsAt(results: Results, store: Store, cell: number, arm: 
   return baseline?.breakdown && own?.breakdown && (own.sharedBreakdowns ?? [baseline.breakdown, own.breakdown]);
 }
 
-const FEWEST_JOBS = 1000;
-const DAY = 86_400;
-
-/** The interval takes periods to be independent, which they are not if one's queue spills far into the next. */
-function weaknesses(results: Results, cell: number, arm: number, all: GroupRatio, length: number): string[] {
-  const runs = [0, arm].flatMap((side) => runAt(results, { cell, arm: side, replication: 0 }).measures ?? []);
-  const { count } = all.periods;
-  if (count < FEWEST_PERIODS)
-    return [`The log is too short for an interval over periods: its jobs fall into ${counted(count, 'period')}.`];
-  const warnings: string[] = [];
-  const overloaded = runs.some(({ offeredLoad, drift }) => drift === undefined && (offeredLoad ?? 0) > 1);
-  if (overloaded) {
-    warnings.push(
-      'With an offered load over 100%, each period inherits the queue of the last, so the interval over periods is too narrow.',
-    );
-  }
-  const lasts = length / results.cells[cell].settings.load;
-  const wait = Math.max(...runs.map((run) => run.wait.p95));
-  const cause =
-    (all.jobs < FEWEST_JOBS && `it has under ${counted(FEWEST_JOBS, 'measured job')}`) ||
-    (lasts < DAY && `a period lasts ${duration(lasts)}, which is under a day`) ||
-    (lasts < 2 * wait &&
-      !overloaded &&
-      `a period lasts ${duration(lasts)}, which is under twice the 95th percentile wait`);
-  if (cause) warnings.push(`The log is too short to trust the interval over periods: ${cause}.`);
-  return warnings;
+/** What a finished run gives an interval to rest on, over the jobs of a breakdown. */
+export function evidenceAt(results: Results, place: Omit<Place, 'replication'>, breakdown: Breakdown): Evidence {
+  const { offeredLoad, drift, wait } = runAt(results, { ...place, replication: 0 }).measures as RunMeasures;
+  const [{ jobs, within }] = breakdown.groups;
+  return {
+    periods: within.filter((value) => value !== null).length,
+    jobs,
+    lasts: breakdown.periodLength / settingsAt(results, place.cell, place.arm).load,
+    p95Wait: wait.p95,
+    overloaded: drift === undefined && (offeredLoad ?? 0) > 1,
+  };
 }
 
 /** The terminal, the page and the tables all ask, and each comparison reads two stored runs. */

@@ -68,7 +68,12 @@ export function warningsOf(
     const narrow = unseen ? `Left out ${counted(tooWide, 'job')} wider than the machine.` : [];
     for (const warning of measures.warnings.concat(narrow)) note(cell, arm, warning);
   }
-  for (const { cell, arm, warnings } of comparisons) for (const warning of warnings) note(cell, arm, warning);
+  const armsWith = new Map<string, number>();
+  for (const { cell, warnings } of comparisons)
+    for (const warning of warnings) armsWith.set(`${cell} ${warning}`, (armsWith.get(`${cell} ${warning}`) ?? 0) + 1);
+  for (const { cell, arm, warnings } of comparisons)
+    for (const warning of warnings)
+      note(cell, armsWith.get(`${cell} ${warning}`) === arms.length - 1 ? 0 : arm, warning);
   const placed = [...cellsWith.values()].map(({ warning, where }) => {
     if (cells.length === 1) return warning;
     const [first] = where;

@@ -6,9 +6,11 @@ import { type Detail, detailOf } from '../metrics/detail.ts';
 import type { Window } from '../metrics/gantt.ts';
 import { measure } from '../metrics/measure.ts';
 import type { Measures } from '../metrics/measures.ts';
+import { isAsLogged } from '../replay/fidelity.ts';
 import { atWidth } from '../replay/machine.ts';
 import type { PolicyRecord } from '../replay/policies.ts';
 import type { Read } from '../replay/reads.ts';
+import type { Replay } from '../replay/result.ts';
 import { timeIn } from '../replay/scenario.ts';
 import { resolveSettings } from '../replay/settings.ts';
 import { Run } from '../replay/simulation.ts';
@@ -20,9 +22,12 @@ import type { Trace } from '../workload/trace.ts';
 import type { Workload } from '../workload/workload.ts';
 import { parseWindow } from './definition.ts';
 import type { Pair } from './interval.ts';
+import { type SiteChange, siteChangeOf, startsDigest } from './judging/effect.ts';
 import { fromOneOrigin } from './judging/jobs.ts';
 import { type Measure, measureNamed, SLOWDOWN } from './judging/measure.ts';
+import { type AgainstRecord, againstRecordOf, type Fit, fitOf } from './judging/record.ts';
 import { type Breakdown, type Score, scoreOf, sharedScores } from './judging/scores.ts';
+import { type LeftOut, leftOutBetween, leftOutOfLog } from './judging/work.ts';
 import { amongRecorded, recordedSchedule } from './recorded.ts';
 import { fileIdOf, type RunSpec, type ScheduleSpec } from './spec.ts';
 
@@ -31,8 +36,25 @@ export interface RunMeasures extends Omit<Measures, 'users' | 'accounts' | 'shar
   readonly shareBackfilled: number | null;
   /** By the experiment's measure. Runs of version 1 lack it, and their details lack a breakdown. */
   readonly score?: Score;
-  /** For a run beside the baseline: both on the jobs that they share, by the measure and by mean slowdown. */
-  readonly shared?: { readonly scores: Pair<Score>; readonly slowdowns: Pair<Score> };
+  /** Of the work that the log asks for. Replications, and runs of earlier releases, lack this and the next three. */
+  readonly leftOut?: LeftOut;
+  /** A digest of the schedule. */
+  readonly starts?: string;
+  /** Present if the log records waits. It says how true the run is only if that is of the log as it was. */
+  readonly fit?: Fit;
+  readonly asLogged?: boolean;
+  readonly shared?: Shared;
+}
+
+/** What a run beside the baseline knows of the two. */
+interface Shared {
+  /** Both on the jobs that they share, by the measure and by mean slowdown. */
+  readonly scores: Pair<Score>;
+  readonly slowdowns: Pair<Score>;
+  /** Of the other's work. Replications, and runs of earlier releases, lack this and the rest. */
+  readonly leftOut?: Pair<LeftOut>;
+  readonly againstRecord?: AgainstRecord;
+  readonly site?: SiteChange;
 }
 
 export interface RunDetail extends Detail, Pick<Measures, 'users' | 'accounts'> {
@@ -74,12 +96,15 @@ interface Finished {
   readonly summary: Omit<Measures, 'shareBackfilled'> & Pick<RunMeasures, 'shareBackfilled'>;
   readonly schedule: Schedule;
   readonly logged: Workload;
+  /** For an experiment's run: the replay as it finished, before any job was taken out to match `recorded`. */
+  readonly replay?: Replay;
 }
 
 export function execute(spec: RunSpec, supplies: Supplies): RunResult {
   const by = supplies.measure ?? measureNamed(spec.measure.name);
   const own = finished(spec, spec, supplies);
-  const result = digest(own, spec, by);
+  const digested = digest(own, spec, by);
+  const result = spec.shake ? digested : { ...digested, measures: { ...digested.measures, ...conductOf(own, spec) } };
   const baseline = spec.beside && baselineOf(spec, spec.beside, supplies);
   if (!spec.beside || !baseline) return result;
   const { classes, load } = spec.beside.settings;
@@ -88,9 +113,32 @@ export function execute(spec: RunSpec, supplies: Supplies): RunResult {
   const slowdowns = by === SLOWDOWN ? [before, after] : sharedScores(schedules, SLOWDOWN, classes);
   const shared = { scores: [before.score, after.score], slowdowns: [slowdowns[0].score, slowdowns[1].score] } as const;
   return {
-    measures: { ...result.measures, shared },
+    measures: { ...result.measures, shared: { ...shared, ...(!spec.shake && contrastOf([baseline, own], load)) } },
     detail: result.detail && { ...result.detail, sharedBreakdowns: [before.breakdown(), after.breakdown()] },
   };
+}
+
+function conductOf({ schedule, replay }: Finished, { settings }: RunSpec): Partial<RunMeasures> {
+  const whole = replay?.schedule ?? { ...schedule, start: schedule.workload.submit };
+  const fit = fitOf(schedule);
+  return {
+    leftOut: leftOutOfLog(whole, settings),
+    starts: startsDigest(schedule),
+    ...(fit && { fit, asLogged: replay === undefined || isAsLogged(replay) }),
+  };
+}
+
+function contrastOf(sides: Pair<Finished>, load: number): Partial<Shared> {
+  const schedules = [sides[0].schedule, sides[1].schedule] as const;
+  const [before, after] = sides.map(({ replay }) => replay?.summary);
+  const [one, other] = [before, after].map((summary) =>
+    JSON.stringify([summary?.policy, summary?.scenario, { ...summary?.settings, set: undefined }]),
+  );
+  const [againstRecord, site] = [
+    againstRecordOf(schedules, load),
+    after && siteChangeOf(schedules, after.policy, one === other),
+  ];
+  return { leftOut: leftOutBetween(schedules), ...(againstRecord && { againstRecord }), ...(site && { site }) };
 }
 
 /** A baseline that fails says so in its own run, and takes no other with it. */
@@ -124,11 +172,13 @@ function finished(spec: ScheduleSpec, { besideRecorded }: RunSpec, { trace, poli
     const workload = prepareWorkload(viewed, resolved);
     return shake ? shaken(workload, shake, seedOf(resolved)) : workload;
   });
-  const { summary, schedule } = run.finish();
+  const replay = run.finish();
+  const { summary, schedule } = replay;
   const logged = run.setup.workload;
   const among = besideRecorded && amongRecorded(schedule);
-  if (!among) return { summary, schedule, logged };
-  return { summary: measure(among, settings.classes, settings.feedback ? logged : undefined), schedule: among, logged };
+  if (!among) return { summary, schedule, logged, replay };
+  const measures = measure(among, settings.classes, settings.feedback ? logged : undefined);
+  return { summary: measures, schedule: among, logged, replay };
 }
 
 export function digest({ summary, schedule, logged }: Finished, spec: RunSpec, by: Measure): RunResult {

@@ -68,6 +68,7 @@ function* runsTable(results: Results): Generator<Cell[]> {
     'error',
     ...JUDGED,
     ...LATER_SETTINGS.map(heading),
+    ...['log_work_left_out', 'recorded_mean_wait'],
   ];
   for (const run of results.runs) {
     const { measures } = run;
@@ -87,6 +88,7 @@ function* runsTable(results: Results): Generator<Cell[]> {
       run.error,
       ...judged(results, run, ALL_JOBS),
       ...LATER_SETTINGS.map(cellOf),
+      ...[measures?.leftOut?.share, measures?.fit?.recorded],
     ];
   }
 }
@@ -155,6 +157,7 @@ function* ratiosTable(results: Results, store: Store): Generator<Cell[]> {
     'verdict',
     ...['measure', 'jobs', 'baseline_value', 'value', 'ratio'],
     ...['periods', 'periods_won', 'periods_lost', 'periods_low', 'periods_high', 'periods_verdict'],
+    ...['voided', 'work_left_out', 'work_only_here', 'against_record_seconds', 'against_record_share'],
   ];
   for (const comparison of comparisonsOf(results, store)) {
     const slowdownRatio = ratiosAt(results, { ...comparison, replication: 0 }, 'slowdowns');
@@ -163,11 +166,14 @@ function* ratiosTable(results: Results, store: Store): Generator<Cell[]> {
         (field) => interval?.[field],
       );
       const overPeriods = (['count', 'won', 'lost', 'low', 'high', 'verdict'] as const).map((field) =>
-        periods.count > 0 ? periods[field] : null,
+        periods.count > 0 || (field === 'verdict' && periods.voided) ? periods[field] : null,
       );
+      const { leftOut, againstRecord } = comparison;
+      const ofAllJobs = [leftOut[1].share, leftOut[0].share, againstRecord?.seconds, againstRecord?.share];
       yield [
         ...[...identity(results, comparison), results.arms[0].label, group, slowdownRatio(group), ...replicated],
-        ...[results.measure.name, jobs, baseline, value, ratio, ...overPeriods],
+        ...[results.measure.name, jobs, baseline, value, ratio, ...overPeriods, periods.voided],
+        ...ofAllJobs.map((figure) => (group === ALL_JOBS && value !== null ? figure : null)),
       ];
     }
   }

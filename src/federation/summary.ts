@@ -3,8 +3,9 @@ import { VERSION } from '../base/package.ts';
 import { counted, duration, percent } from '../base/text.ts';
 import { ratioOf } from '../experiment/interval.ts';
 import { everyJob, measuredJobs } from '../experiment/judging/jobs.ts';
-import { FEWEST_PERIODS, type Periods, periodsBetween } from '../experiment/judging/periods.ts';
+import { FEWEST_PERIODS, type Periods, periodsBetween, voided, weaknessesOf } from '../experiment/judging/periods.ts';
 import { PERIODS, periodsOf, spreader } from '../experiment/judging/spread.ts';
+import { isTooMuch, leftOutBetween } from '../experiment/judging/work.ts';
 import { measure } from '../metrics/measure.ts';
 import type { Measures } from '../metrics/measures.ts';
 import type { Summary } from '../replay/result.ts';
@@ -20,6 +21,11 @@ export interface Gain {
   /** R, which is above 0 if sharing is better. */
   readonly ratio: number | null;
   readonly periods: Periods;
+  /** Sentences on why the periods are too weak for a verdict. */
+  readonly weaknesses?: readonly string[];
+  /** How many jobs wait longer with sharing, and how many less. */
+  readonly waitLonger: number;
+  readonly waitLess: number;
   /** Each period's mean wait; null if it has no jobs. */
   readonly overTime: {
     readonly seconds: number;
@@ -34,6 +40,9 @@ export interface SiteSummary
     Gain,
     Pick<Summary, 'trace' | 'policy' | 'settings' | 'scenario' | 'processors' | 'jobs'> {
   readonly name: string;
+  /** The share of its work alone that sharing leaves out, and the share of its work with sharing that is left out alone. */
+  readonly workLeftOut: number;
+  readonly workOnlyHere: number;
   readonly alone: Figures & Pick<Measures, 'offeredLoad'>;
   /** By site: how many of its jobs ran there, and their processor-seconds. */
   readonly ranAt: readonly { readonly jobs: number; readonly work: number }[];
@@ -61,11 +70,27 @@ type Paired = Record<'time' | 'alone' | 'sharing' | 'run' | 'work', Float64Array
 
 /** Below this share of the longest log, a site's idle machine flatters the rest. */
 const SHORT_LOG = 0.9;
+/** Moving a time from one site's clock to another's can change its last digits. */
+const ROUNDING = 1e-3;
 
 export function summaryOf({ plan, outcomes }: Federated): FederationSummary {
   const paired = outcomes.map((outcome, site) => pairedOf(outcome, plan.sites[site]));
-  const sites = outcomes.map((outcome, site) => siteSummary(plan, site, outcome, paired[site]));
+  const own = outcomes.map((outcome, site) => siteSummary(plan, site, outcome, paired[site]));
+  const spans = plan.sites.map(({ workload: { submit, count } }) => submit[count - 1] - submit[0]);
   const all = joined(paired);
+  const overall = gainOf(all);
+  const judge = (gain: Gain, jobs: number, places: readonly number[]) =>
+    judged(
+      gain,
+      jobs,
+      places.map((at) => own[at]),
+      {
+        // Work that one side never ran leaves room at every site.
+        unlike: own.some(({ workLeftOut, workOnlyHere }) => isTooMuch({ share: Math.max(workLeftOut, workOnlyHere) })),
+        flattered: places.some((at) => Math.min(...spans) < SHORT_LOG * spans[at]),
+      },
+    );
+  const sites = own.map((site, at) => ({ ...site, ...judge(site, paired[at].time.length, [at]) }));
   const { transfer, users, routing } = plan;
   return {
     version: VERSION,
@@ -74,10 +99,36 @@ export function summaryOf({ plan, outcomes }: Federated): FederationSummary {
     routing: { name: routing.name, sha256: routing.sha256 },
     moved: sites.reduce((sum, { jobs, ranAt }, home) => sum + jobs.replayed - ranAt[home].jobs, 0),
     sites,
-    overall: { jobs: all.time.length, ...totalsOf(all, 'sharing'), alone: totalsOf(all, 'alone'), ...gainOf(all) },
+    overall: {
+      jobs: all.time.length,
+      ...totalsOf(all, 'sharing'),
+      alone: totalsOf(all, 'alone'),
+      ...overall,
+      ...judge(overall, all.time.length, [...own.keys()]),
+    },
     warnings: sites.flatMap((site, at) =>
-      warningsOf(plan, at, site, outcomes[at]).map((text) => `${site.name}: ${text}`),
+      warningsOf(spans, at, site, outcomes[at]).map((text) => `${site.name}: ${text}`),
     ),
+  };
+}
+
+/** `sites` are those whose jobs the gain is of. It is `flattered` if they outlast another's log, and get its machine. */
+function judged(
+  { periods, overTime }: Gain,
+  jobs: number,
+  sites: readonly SiteSummary[],
+  { unlike, flattered }: Record<'unlike' | 'flattered', boolean>,
+): Pick<Gain, 'periods' | 'weaknesses'> {
+  const weaknesses = weaknessesOf(
+    sites.map(({ wait, alone }) => ({
+      ...{ periods: periods.count, jobs, lasts: overTime.seconds },
+      ...{ p95Wait: Math.max(wait.p95, alone.wait.p95), overloaded: (alone.offeredLoad ?? 0) > 1 },
+    })),
+  );
+  const free = flattered && periods.verdict === 'better' ? 'unequal logs' : undefined;
+  return {
+    periods: voided(periods, unlike ? 'other work' : (weaknesses.at(0)?.doubt ?? free)),
+    weaknesses: weaknesses.map(({ warning }) => warning),
   };
 }
 
@@ -91,6 +142,7 @@ function siteSummary(
   const { procs, run } = workload;
   const sharing = measure({ ...alone.schedule, start, placements: undefined }, settings.classes);
   const figures = ({ wait, slowdown, boundedSlowdown }: Measures): Figures => ({ wait, slowdown, boundedSlowdown });
+  const [onlyHere, leftOut] = leftOutBetween([alone.schedule, { ...alone.schedule, start }]);
   const flows = sites.map(() => ({ jobs: 0, work: 0 }));
   for (let job = 0; job < ranAt.length; job++) {
     flows[ranAt[job]].jobs++;
@@ -108,6 +160,7 @@ function siteSummary(
       ...figures(sharing),
     },
     ...{ alone: { ...figures(alone.summary), offeredLoad }, ...gainOf(paired), ranAt: flows },
+    ...{ workLeftOut: leftOut.share, workOnlyHere: onlyHere.share },
   };
 }
 
@@ -161,12 +214,13 @@ function gainOf(paired: Paired): Gain {
   return {
     ratio: ratioOf(alone.value, sharing.value),
     periods: periodsBetween(alone, sharing),
+    waitLonger: paired.sharing.filter((wait, job) => wait > paired.alone[job] + ROUNDING).length,
+    waitLess: paired.sharing.filter((wait, job) => wait < paired.alone[job] - ROUNDING).length,
     overTime: { seconds: length, sharing: sharing.within, alone: alone.within },
   };
 }
 
-function warningsOf({ sites }: Plan, at: number, site: SiteSummary, { alone, start }: Outcome): string[] {
-  const spans = sites.map(({ workload: { submit, count } }) => submit[count - 1] - submit[0]);
+function warningsOf(spans: readonly number[], at: number, site: SiteSummary, { alone, start }: Outcome): string[] {
   const longest = Math.max(...spans);
   const unpaired = start.filter((time, job) => Number.isNaN(time) !== Number.isNaN(alone.schedule.start[job])).length;
   return [

@@ -2,6 +2,7 @@
 import { duration } from '../base/text.ts';
 import { areFarApart, fidelityOf, meanOf, pairedWaits } from '../metrics/fidelity.ts';
 import type { Trace } from '../workload/trace.ts';
+import { configurePolicy, SLURM } from './policies.ts';
 import type { Replay } from './result.ts';
 import type { Settings } from './settings.ts';
 
@@ -25,13 +26,30 @@ export function gapWarning(simulated: number, recorded: number): string | undefi
   return `The simulated mean wait, ${duration(simulated)}, is far from the recorded one, ${duration(recorded)}, so this replay does not show what happened. schedsim validate gives the likely causes.`;
 }
 
-/** Adds the fidelity, if the log has recorded waits and the replay is of the log as it was. */
+function keepsJobsAndSize({ summary: { settings, scenario }, schedule }: Replay): boolean {
+  return !scenario && !changeToLog(settings) && !isResized(settings, schedule.workload.trace);
+}
+
+/** A parameter of `slurm` is a change if the site's files say otherwise. Any other policy's may be a model of the site. */
+function changesRules({ summary: { settings, policy }, schedule }: Replay): boolean {
+  if (settings.speculate || ('set' in settings && settings.set !== undefined)) return true;
+  if (policy.name !== SLURM || policy.sha256 !== undefined || !schedule.placements) return false;
+  const { params } = configurePolicy(SLURM, { version: policy.params.version }, schedule.workload.trace);
+  return Object.entries(params).some(([name, value]) => policy.params[name] !== value);
+}
+
+/** Whether a replay is meant to show what happened, so that a gap from the record is a fault and not an answer. */
+export function isAsLogged(result: Replay): boolean {
+  return keepsJobsAndSize(result) && !changesRules(result);
+}
+
+/** Adds the fidelity, if the log has recorded waits and the replay is of its jobs on a machine of its size. */
 export function withFidelity(result: Replay): Replay {
+  if (!keepsJobsAndSize(result)) return result;
   const { summary, schedule } = result;
-  const { settings, scenario, warnings } = summary;
-  if (scenario || changeToLog(settings) || isResized(settings, schedule.workload.trace)) return result;
   const waits = pairedWaits(schedule);
   if (waits.job.length === 0) return result;
-  const gap = gapWarning(meanOf(waits.simulated), meanOf(waits.recorded)) ?? [];
-  return { ...result, summary: { ...summary, warnings: warnings.concat(gap), fidelity: fidelityOf(waits) } };
+  const gap = gapWarning(meanOf(waits.simulated), meanOf(waits.recorded));
+  const warnings = summary.warnings.concat(gap && !changesRules(result) ? gap : []);
+  return { ...result, summary: { ...summary, warnings, fidelity: fidelityOf(waits) } };
 }

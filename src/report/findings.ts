@@ -1,10 +1,11 @@
 // What an experiment found, in words, for the terminal and the page alike.
 import { counted, grouped, listed } from '../base/text.ts';
-import type { Verdict } from '../experiment/interval.ts';
+import { gainOf, type Verdict } from '../experiment/interval.ts';
 import { type Comparison, canReplicate } from '../experiment/ratios.ts';
 import { type Results, runAt } from '../experiment/results.ts';
 import { REASONS, type Reason } from '../workload/reasons.ts';
-import { changeText, intervalText, ratioText } from './verdict.ts';
+import { againstRecordText, idleNodesText, unlikeText, whyUnchanged } from './qualifications.ts';
+import { changeText, DOUBT_WORDS, inCases, intervalText, ratioText, valueText } from './verdict.ts';
 import { amountOf, whoPays, whoPaysInCases } from './who-pays.ts';
 
 export interface Finding {
@@ -30,38 +31,84 @@ export function findingsOf(results: Results, comparisons: readonly Comparison[])
     }
     const [headline, ...details] = cells.length === 1 ? soleCase(results, finished[0]) : manyCases(results, finished);
     const sentences = [...details, ...doubtsAbout(results, finished)];
-    return {
-      headline: headline + jobsNote(results, finished),
-      details: sentences.filter((sentence) => typeof sentence === 'string'),
-    };
+    return { headline, details: sentences.filter((sentence) => typeof sentence === 'string') };
   });
 }
 
+const isUnlike = ({ groups: [all] }: Comparison): boolean => all.periods.verdict === 'not comparable';
+
 function soleCase(results: Results, comparison: Comparison): [string, ...Sentence[]] {
   const { arms, measure } = results;
-  const [all] = comparison.groups;
-  const [label, baseline] = [arms[comparison.arm].label, arms[0].label];
-  const { count, won, lost, low, high, verdict } = all.periods;
-  const replicated =
-    all.interval &&
-    `On ${counted(all.interval.pairs, 'shaken copy', 'shaken copies')} of this log R is ${ratioText(all.interval.ratio)}, with a 95% interval of ${intervalText(all.interval)}.`;
+  const { arm, groups, site, leftOut } = comparison;
+  const [all] = groups;
+  const [label, baseline] = [arms[arm].label, arms[0].label];
+  const { count, won, lost, voided } = all.periods;
   const amount = `its ${measure.label} is ${amountOf(results, all)}`;
-  if (count === 0) return [`${label} against ${baseline}: ${amount} on this log.`, replicated];
-  if (all.ratio === 0 && won + lost === 0)
-    return [`${label} is not distinguishable from ${baseline}: ${amount} in every period.`, replicated];
+  if (isUnlike(comparison)) {
+    const jobs = comparison.pairing === 'shared' ? `On the ${counted(all.jobs, 'job')} that both ran` : 'As it stands';
+    return [
+      unlikeText(results, [comparison]).join(' '),
+      voided === 'other work' && 'The jobs that are left out pay, and the rest have more of the machine to themselves.',
+      `${jobs}, the ${measure.label} under ${label} is ${amountOf(results, all)}, which is not like for like.`,
+    ];
+  }
+  if (comparison.unchanged) {
+    const why = whyUnchanged(results, comparison);
+    return [[`${label} changes nothing: every job starts when it does under ${baseline}.`, ...why].join(' ')];
+  }
+  const idle = site && idleNodesText(site);
+  if (voided === 'idle nodes') {
+    return [
+      `${label} gains nothing from its nodes. ${idle}`,
+      `On this log ${amount}, but only because the size of the machine enters the scheduler's sums, such as a job's priority.`,
+    ];
+  }
+  const tally = Object.entries({ lower: won, higher: lost, equal: count - won - lost })
+    .filter(([, periods]) => periods > 0)
+    .map(([word, periods], at) => `${word} in ${at === 0 ? counted(periods, 'period') : periods}`);
+  const [before, after] = [all.baseline, all.value].map((value) => valueText(measure, value));
+  const [claim, ...gloss] = claimOf(results, comparison);
+  const lead = againstRecordText(results, [comparison]);
+  const note = jobsNote(results, [comparison]);
+  return [
+    (lead ? `${lead}${voided ? ` ${DOUBT_WORDS[voided].reason}` : ''}` : claim) + note,
+    lead && `Within the replay, ${voided ? `${amount}.` : claim}`,
+    won + lost > 0 && `It ${voided && !lead ? '' : `goes from ${before} to ${after}, and `}is ${listed(tally, 'and')}.`,
+    ...gloss,
+    idle,
+    leftOut[1].cutShort > 0 && `It kills ${counted(leftOut[1].cutShort, 'job')} earlier than ${baseline} does.`,
+    ...(won + lost > 0 ? whoPays(results, comparison) : []),
+    all.interval &&
+      `On ${counted(all.interval.pairs, 'shaken copy', 'shaken copies')} of this log R is ${ratioText(all.interval.ratio)}, with a 95% interval of ${intervalText(all.interval)}.`,
+  ];
+}
+
+/** The verdict of the periods. What happened on this log is a fact, even where it cannot be said to last. */
+function claimOf(results: Results, { arm, groups: [all] }: Comparison): string[] {
+  const { arms, measure } = results;
+  const [label, baseline] = [arms[arm].label, arms[0].label];
+  const { count, won, lost, low, high, verdict, voided } = all.periods;
+  const amount = `its ${measure.label} is ${amountOf(results, all)}`;
+  if (count > 0 && all.ratio === 0 && won + lost === 0)
+    return [`${label} is not distinguishable from ${baseline}: ${amount} in every period.`];
+  if (voided) {
+    const [before, after] = [all.baseline, all.value].map((value) => valueText(measure, value));
+    const change = all.ratio === null ? 'of' : `that is ${changeText(all.ratio)}:`;
+    return [
+      `${label} has a ${measure.label} ${change} ${after}, against ${before} under ${baseline}. ${DOUBT_WORDS[voided].reason}`,
+    ];
+  }
+  if (count === 0) return [`${label} against ${baseline}: ${amount} on this log.`];
   if (verdict === 'not distinguishable' && won + lost > 0 && 2 * (won + lost) < count) {
     return [
       `${label} differs from ${baseline} in only ${won + lost} of ${counted(count, 'period')}: over the whole log ${amount}.`,
       'So it is not distinguishable as a lasting effect. For one event, such as an outage, that figure is what the event did to these jobs, and replications show how firm it is.',
-      ...whoPays(results, comparison),
-      replicated,
     ];
   }
-  const claim = `${label} is ${verdict} ${verdict === 'not distinguishable' ? 'from' : 'than'} ${baseline}`;
   const range = low === null || high === null ? '' : ` (95% interval: ${rangeText(low, high)})`;
-  const tally = (all.value ?? 0) > (all.baseline ?? 0) ? `higher in ${lost}` : `lower in ${won}`;
-  const headline = `${claim}: ${amount}${range}, and ${tally} of ${counted(count, 'period')}.`;
-  return [headline, ...whoPays(results, comparison), replicated];
+  return [
+    `${label} is ${verdict} ${verdict === 'not distinguishable' ? 'from' : 'than'} ${baseline}: ${amount}${range}.`,
+  ];
 }
 
 /** The end that is nearer to no change comes first. */
@@ -71,30 +118,65 @@ function rangeText(low: number, high: number): string {
   return `${word && first.endsWith(word) ? first.slice(0, -word.length - 1) : first} to ${second}`;
 }
 
-function manyCases(results: Results, comparisons: readonly Comparison[]): [string, ...Sentence[]] {
-  const { arms, measure } = results;
+function manyCases(results: Results, finished: readonly Comparison[]): [string, ...Sentence[]] {
+  const { arms } = results;
+  const [label, baseline] = [arms[finished[0].arm].label, arms[0].label];
+  const unlike = unlikeText(results, finished);
+  const comparable = finished.filter((comparison) => !isUnlike(comparison));
+  if (comparable.length === 0) return [unlike.join(' ')];
+  const unchanged = comparable.filter((comparison) => comparison.unchanged);
+  const idle = comparable.flatMap(({ site }) => (site && idleNodesText(site)) ?? []);
+  const why = [...new Set([...unchanged.flatMap((one) => whyUnchanged(results, one)), ...idle])].slice(0, MOST_REASONS);
+  const same = `${label} changes nothing${inCases(results, unchanged.length)}: every job starts when it does under ${baseline}.`;
+  if (unchanged.length === comparable.length) return [[...unlike, same, ...why].join(' ')];
+  const ratios = comparable.flatMap(({ groups: [all] }) => all.ratio ?? []);
+  const lead = againstRecordText(results, comparable);
+  // A group's verdict is void with that of all jobs, so where any is, a clean sheet would prove nothing.
+  const isFirm = finished.every(({ groups: [all] }) => all.periods.count > 0 && !all.periods.voided);
+  const hasPeriods = comparable.some(({ groups: [all] }) => all.periods.count > 0);
+  return [
+    [...unlike, lead ?? [], tallyOf(results, comparable)].flat().join(' ') + jobsNote(results, comparable),
+    ratios.length > 0 && `R runs from ${ratioText(Math.min(...ratios))} to ${ratioText(Math.max(...ratios))}.`,
+    unchanged.length > 0 && same,
+    ...why,
+    ...(hasPeriods ? whoPaysInCases(comparable, isFirm) : []),
+  ];
+}
+
+const MOST_REASONS = 3;
+
+function tallyOf({ arms, measure }: Results, comparisons: readonly Comparison[]): string {
   const [label, baseline] = [arms[comparisons[0].arm].label, arms[0].label];
   const overall = comparisons.map(({ groups: [all] }) => all);
   const of = `of ${counted(overall.length, 'case')}`;
-  const ratios = overall.flatMap(({ ratio }) => ratio ?? []).sort((one, other) => one - other);
-  const range = ratios.length > 0 && `R runs from ${ratioText(ratios[0])} to ${ratioText(ratios[ratios.length - 1])}.`;
-  if (overall.every(({ periods }) => periods.count === 0)) {
-    const lower = ratios.filter((ratio) => ratio > 0).length;
-    return [`${label} has a lower ${measure.label} than ${baseline} in ${lower} ${of}.`, range];
-  }
-  const count = (verdict: Verdict): number => overall.filter(({ periods }) => periods.verdict === verdict).length;
-  const headline =
-    count('better') + count('worse') === 0
-      ? `${label} is not distinguishable from ${baseline} by ${measure.label} in any ${of}.`
-      : `${label} is better than ${baseline} by ${measure.label} in ${count('better')} ${of}, worse in ${count('worse')}, and not distinguishable in ${count('not distinguishable')}.`;
-  return [headline, range, ...whoPaysInCases(comparisons)];
+  const doubts = (['too short', 'overloaded', 'idle nodes'] as const).flatMap((doubt) => {
+    const cases = overall.filter(({ periods }) => periods.voided === doubt).length;
+    const clause = {
+      'too short': 'the log is too short to tell',
+      overloaded: 'the machine is overloaded, so there is no verdict',
+      'idle nodes': 'no job ran on its new nodes',
+    }[doubt];
+    return cases > 0 ? ` In ${counted(cases, 'case')} ${clause}.` : [];
+  });
+  const firm = overall.filter(({ periods }) => periods.count > 0 && !periods.voided);
+  const count = (verdict: Verdict): number => firm.filter(({ periods }) => periods.verdict === verdict).length;
+  const lower = overall.filter(
+    (all) => all.periods.voided !== 'idle nodes' && gainOf(all.baseline ?? 0, all.value ?? 0) > 0,
+  );
+  const fact = `${label} has a lower ${measure.label} than ${baseline} in ${lower.length} ${of}.`;
+  const tally = `worse in ${count('worse')}, and not distinguishable in ${count('not distinguishable')}`;
+  if (firm.length < overall.length)
+    return fact + (firm.length > 0 ? ` It is clearly better in ${count('better')}, ${tally}.` : '') + doubts.join('');
+  return count('better') + count('worse') === 0
+    ? `${label} is not distinguishable from ${baseline} by ${measure.label} in any ${of}.`
+    : `${label} is better than ${baseline} by ${measure.label} in ${count('better')} ${of}, ${tally}.`;
 }
 
 /** Sentences, each after a space. A verdict on other jobs than the reader expects must not be shown without them. */
 function jobsNote(results: Results, finished: readonly Comparison[]): string {
   const several = results.cells.length > 1;
   const [shared, unlike] = ['shared', 'unlike'].map((how) => finished.filter(({ pairing }) => pairing === how).length);
-  const where = (cases: number): string => (several ? ` in ${counted(cases, 'case')}` : '');
+  const where = (cases: number): string => inCases(results, cases);
   const jobs = several || shared === 0 ? 'jobs that both ran' : sharing(results, finished[0]);
   return (
     (shared > 0 ? ` Their jobs differ${where(shared)}, so they are measured on the ${jobs}.` : '') +
@@ -105,25 +187,19 @@ function jobsNote(results: Results, finished: readonly Comparison[]): string {
 function doubtsAbout(results: Results, finished: readonly Comparison[]): Sentence[] {
   const [cases, { replications }] = [results.cells.length, results.design];
   const [{ arm }] = finished;
-  const where = ({ length }: readonly unknown[]): string => (cases > 1 ? ` in ${counted(length, 'case')}` : '');
-  const weak = finished.filter(({ warnings }) => warnings.length > 0);
-  const bare = finished.filter(({ groups: [all] }) => all.periods.count === 0);
+  const where = ({ length }: readonly unknown[]): string => inCases(results, length);
+  const bare = finished.filter(({ groups: [all] }) => all.periods.count === 0 && !all.periods.voided);
   const intervals = finished.flatMap(({ groups: [all] }) => all.interval ?? []);
   const lacking = canReplicate(results, arm) ? finished.filter(({ groups: [all] }) => !all.interval) : [];
   const short = intervals.filter(({ pairs }) => pairs < replications);
   const fewest = short.reduce((least, { pairs }) => Math.min(least, pairs), Infinity);
   const unmoved = intervals.filter(({ least, greatest }) => least === greatest && least !== 0);
-  const pooled = finished.filter(({ cell }) => results.logs[results.cells[cell].log].options.machine === undefined);
   return [
-    results.arms[arm].whatIf?.machine !== undefined &&
-      pooled.length > 0 &&
-      `The baseline runs on a pool${where(pooled)}, where nodes, memory and GPUs hold no job back, so R also counts that change of model. Give today's machine with --machine.`,
     finished.length < cases &&
       `Runs failed, are missing or share no job in ${counted(cases - finished.length, 'other case')}.`,
     ...readingsOf(results, finished),
     bare.length > 0 &&
       `There is no verdict over periods${where(bare)}: an earlier schedsim stored these runs without them. Run the sweep again to get one.`,
-    weak.length > 0 && `The log is too short or too loaded for a firm verdict${where(weak)}; see the warnings.`,
     replications > 0 &&
       !canReplicate(results, arm) &&
       'The replications give no interval here: recorded cannot be shaken, and shaking one side alone would change R.',

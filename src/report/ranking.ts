@@ -1,12 +1,11 @@
 // A ranking as a table and in words, for the terminal, the page and a paper alike.
-import { counted, figure, grouped, listed } from '../base/text.ts';
+import { counted, figure, grouped, listed, percent } from '../base/text.ts';
 import type { Verdict } from '../experiment/interval.ts';
 import { FEWEST_PERIODS, type Periods } from '../experiment/judging/periods.ts';
 import type { Ranking, Standing } from '../experiment/ranking.ts';
-import type { Comparison } from '../experiment/ratios.ts';
 import type { Results } from '../experiment/results.ts';
 import { orDash } from './terminal/table.ts';
-import { valueText } from './verdict.ts';
+import { DOUBT_WORDS, spanText, trustedEnds, valueText, verdictCell } from './verdict.ts';
 
 /** Labels may be long and hold commas, so more than these are only counted. */
 const MOST_NAMED = 2;
@@ -22,7 +21,9 @@ function quotientAt(ratio: number): number {
   return ratio > 0 ? 1 / (1 + ratio) : 1 - ratio;
 }
 
-const isJudged = ({ count }: Periods): boolean => count >= FEWEST_PERIODS;
+const isJudged = ({ count, voided }: Periods): boolean => count >= FEWEST_PERIODS && !voided;
+
+const isMarked = ({ apart, barred }: Standing): boolean => apart && !barred;
 
 function casesWith({ periods }: Standing, wanted: Verdict): number {
   return periods.filter((one) => isJudged(one) && one.verdict === wanted).length;
@@ -47,23 +48,58 @@ export function rankingRows(results: Results, ranking: Ranking): string[][] {
       : ['over the first', 'lowest in', 'worse in', 'unclear in', 'better in'];
   const cellsOf = (standing: Standing): string[] => {
     const { values, quotient, lowestIn, periods } = standing;
-    const over = orDash(quotient, quotientText);
+    const over = standing.barred && cases > 1 ? 'not comparable' : orDash(quotient, quotientText);
     if (cases > 1) {
       const tallies = VERDICTS.map((verdict) => (periods.some(isJudged) ? grouped(casesWith(standing, verdict)) : '-'));
       return [over, `${grouped(lowestIn)} of ${grouped(cases)}`, ...tallies];
     }
-    const [{ low, high, verdict }] = periods;
+    const { low, high } = trustedEnds(periods[0]);
+    const hasVerdict = hasVerdicts && (isJudged(periods[0]) || periods[0].voided);
     const range = low === null || high === null ? '-' : [high, low].map(quotientAt).map(quotientText).join(' to ');
-    return [valueText(measure, values[0]), over, range, hasVerdicts && isJudged(periods[0]) ? verdict : '-'];
+    return [
+      valueText(measure, values[0]),
+      over,
+      range,
+      standing.barred ? 'not comparable' : hasVerdict ? verdictCell(periods[0]) : '-',
+    ];
   };
   return [
     ['Rank', log === null ? 'Policy' : 'Case', ...heading],
-    ...standings.map((one) => [grouped(one.rank), one.label + (one.apart ? ' *' : ''), ...cellsOf(one)]),
+    ...standings.map((one) => [grouped(one.rank), one.label + (isMarked(one) ? ' *' : ''), ...cellsOf(one)]),
   ];
 }
 
-/** Who is first, and how far the periods bear that out. */
+/** Who leaves out work, who is first of the rest, and how far the periods bear that out. */
 export function rankingHeadline(results: Results, ranking: Ranking): string {
+  const standings = ranking.standings.filter(({ barred }) => !barred);
+  const refusals = (['other work', 'other model'] as const).flatMap((doubt) => {
+    const barred = ranking.standings.filter((standing) => standing.barred === doubt);
+    if (barred.length === 0) return [];
+    const names =
+      barred.length > MOST_NAMED
+        ? `${grouped(barred.length)} of the ${grouped(ranking.standings.length)}`
+        : listed(
+            barred.map(({ label }) => label),
+            'and',
+          );
+    const [s, they] = barred.length > 1 ? ['', 'they are'] : ['s', 'it is'];
+    // They are in the order of what they leave out.
+    const amount =
+      barred[0].values.length > 1
+        ? `up to ${percent(barred[barred.length - 1].leftOut)}`
+        : spanText(barred, ({ leftOut }) => leftOut, percent);
+    const cause =
+      doubt === 'other work' ? `leave${s} out ${amount} of the work` : `run${s} on nodes and the baseline on a pool`;
+    return `${names} ${cause}, so ${they} not comparable and rank${s} last.`;
+  });
+  const lead =
+    standings.length > 1
+      ? leadOf(results, { ...ranking, standings }, refusals.length > 0)
+      : standings.map(({ label }) => `That leaves only ${label}.`);
+  return refusals.concat(lead).join(' ');
+}
+
+function leadOf(results: Results, ranking: Ranking, isRest: boolean): string {
   const [{ measure }, { log, standings }] = [results, ranking];
   const [first] = standings;
   const cases = first.values.length;
@@ -71,7 +107,7 @@ export function rankingHeadline(results: Results, ranking: Ranking): string {
   const leaders = standings.filter(({ rank }) => rank === 1);
   const rest = standings.slice(leaders.length);
   const where = `by ${measure.label}${cases > 1 ? ` over ${counted(cases, 'case')}` : ''}${log === null ? '' : ` on ${log}`}`;
-  if (rest.length === 0) return `All ${grouped(standings.length)} are level ${where}.`;
+  if (rest.length === 0) return `${isRest ? 'The other' : 'All'} ${grouped(standings.length)} are level ${where}.`;
   if (isRepeated(results, ranking)) {
     const [low, high] = [first, rest[rest.length - 1]].map(({ values }) => valueText(measure, values[0]));
     return `These ${grouped(standings.length)} runs differ only by chance, which moves the ${measure.label} on ${log} from ${low} to ${high}.`;
@@ -82,19 +118,27 @@ export function rankingHeadline(results: Results, ranking: Ranking): string {
     chosen.length <= MOST_NAMED
       ? listed(labels(chosen), conjunction)
       : `${chosen.length < rest.length ? `${grouped(chosen.length)} of ` : conjunction === 'or' ? 'any of ' : ''}the other ${grouped(rest.length)}`;
-  const unjudged = rest.filter(({ periods }) => !periods.some(isJudged));
-  if (unjudged.length === rest.length) return `${lead}, but there are no intervals to say whether that would last.`;
+  const unjudged = rest.filter(
+    ({ periods }) => !periods.some(isJudged) || 2 * periods.filter((one) => one.voided).length >= cases,
+  );
+  if (unjudged.length === rest.length) {
+    const doubt = rest.flatMap(({ periods }) => periods).find(({ voided }) => voided)?.voided;
+    return doubt
+      ? `${lead}. ${cases > 1 ? DOUBT_WORDS[doubt].reason.replace(/^./, (letter) => `In half the cases or more, ${letter.toLowerCase()}`) : DOUBT_WORDS[doubt].reason}`
+      : `${lead}, but there are no intervals to say whether that would last.`;
+  }
   const close = rest.filter((one) => !unjudged.includes(one) && 2 * casesWith(one, 'worse') <= cases);
   const ahead = rest.filter((one) => !unjudged.includes(one));
+  const most = cases > 1 ? ' in most cases' : '';
   const claim =
     close.length === 0
-      ? `clearly ahead of ${others(ahead, 'and')}${cases > 1 ? ' in most cases' : ''}`
-      : `but ${cases > 1 ? 'in half the cases or more ' : ''}not clearly ahead of ${others(close, 'or')}`;
-  return `${lead}, ${claim}.${unjudged.length > 0 ? ` There is no interval against ${others(unjudged, 'or')}.` : ''}`;
+      ? `${lead}, clearly ahead of ${others(ahead, 'and')}${most}.`
+      : `${lead}. Its lead over ${others(close, 'and')} could be chance.`;
+  return `${claim}${unjudged.length > 0 ? ` There is no verdict against ${others(unjudged, 'or')}.` : ''}`;
 }
 
 /** How to read the table, and what it leaves out. */
-export function rankingNote(results: Results, ranking: Ranking, comparisons: readonly Comparison[]): string {
+export function rankingNote(results: Results, ranking: Ranking): string {
   const { log, standings, averaged, unranked } = ranking;
   const cases = standings[0].values.length;
   const judged = standings.some(({ periods }) => periods.some(isJudged));
@@ -106,17 +150,17 @@ export function rankingNote(results: Results, ranking: Ranking, comparisons: rea
       `Runs failed or are missing in ${counted(results.cells.length - cases, 'other case')}.`,
     unranked.length > 0 &&
       `Not ranked, for want of a finished run: ${unranked.length > MOST_NAMED ? `${grouped(unranked.length)} more` : listed(unranked, 'and')}.`,
-    standings.some(({ apart }) => apart) &&
+    standings.some(isMarked) &&
       (log === null
         ? `* ran other jobs than ${results.arms[0].label}, and is placed by its R against that.`
-        : '* ran other jobs than the first case of the sweep, so its value is not like for like.'),
+        : '* ran other jobs than the first comparable case, so its value is not like for like.'),
     judged &&
       standings.length > 2 &&
       !isRepeated(results, ranking) &&
       `Picking the best of ${grouped(standings.length)} on these same jobs flatters it, and no interval allows for that; schedsim tune tests a winner on other jobs.`,
-    judged &&
-      (log !== null || comparisons.some(({ warnings }) => warnings.length > 0)) &&
-      'On a short or overloaded log the intervals are too narrow.',
+    cases > 1 &&
+      standings.some(({ periods }) => periods.some(({ voided }) => voided)) &&
+      'A case has no verdict, and is not counted, if its log is too short, its machine overloaded or its work not the same.',
   ];
   return sentences.filter(Boolean).join(' ');
 }

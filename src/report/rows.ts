@@ -1,16 +1,17 @@
 // The tables of an experiment as rows of text, for the terminal and the page alike.
 import { duration, figure, grouped, percent } from '../base/text.ts';
 import { type Comparison, canReplicate, type GroupRatio, scoreIn } from '../experiment/ratios.ts';
-import { detailAt, type Results, runAt, statusOf } from '../experiment/results.ts';
+import { detailAt, type Results, type RunEntry, runAt, statusOf } from '../experiment/results.ts';
 import type { RunMeasures } from '../experiment/run.ts';
 import type { Store } from '../experiment/store.ts';
 import { orDash } from './terminal/table.ts';
-import { intervalText, ratioText, valueText } from './verdict.ts';
+import { intervalText, ratioText, trustedEnds, valueText, verdictCell } from './verdict.ts';
 
 /** A row that no run has anything for is left out. */
 const ROWS: Record<string, (measures: RunMeasures) => string | undefined> = {
   Processors: ({ processors }) => grouped(processors),
   'Jobs measured': ({ jobs }) => grouped(jobs.measured),
+  'Work left out': ({ leftOut }) => leftOut && percent(leftOut.share),
   'Mean wait': ({ wait }) => duration(wait.mean),
   '95th pct wait': ({ wait }) => duration(wait.p95),
   'Longest wait': ({ wait }) => duration(wait.max),
@@ -31,6 +32,10 @@ const ROWS: Record<string, (measures: RunMeasures) => string | undefined> = {
   'Mean drift of submits': ({ drift }) => drift && duration(drift.mean),
 };
 
+function leavesOutWork(runs: readonly RunEntry[]): boolean {
+  return runs.some(({ measures }) => measures?.leftOut && measures.leftOut.share > 0);
+}
+
 /** The arms of one cell, side by side. */
 export function measureRows(results: Results, cell: number): string[][] {
   const runs = results.arms.map((_, arm) => runAt(results, { cell, arm, replication: 0 }));
@@ -39,6 +44,7 @@ export function measureRows(results: Results, cell: number): string[][] {
     .filter(
       ([name]) => name !== 'Processors' || new Set(runs.flatMap((run) => run.measures?.processors ?? [])).size > 1,
     )
+    .filter(([name]) => name !== 'Work left out' || leavesOutWork(runs))
     .filter(([, show]) => runs.some(({ measures }) => measures && show(measures)))
     .map(([name, show]) => [name, ...runs.map((run) => (run.measures ? (show(run.measures) ?? '-') : statusOf(run)))]);
   return [['', ...results.arms.map(({ label }) => label)], ...rows];
@@ -59,16 +65,17 @@ export function userRows(results: Results, store: Store, cell: number): string[]
 const PERIOD_HEADINGS = ['R', '95% over periods', 'won', 'verdict'];
 
 export function periodCells({ ratio, periods }: Pick<GroupRatio, 'ratio' | 'periods'>): string[] {
-  const { count, won, verdict } = periods;
+  const { count, won } = periods;
+  if (periods.verdict === 'not comparable') return ['-', '-', '-', periods.verdict];
   return [
     orDash(ratio, ratioText),
-    intervalText(periods),
-    ...(count > 0 ? [`${won} of ${count}`, verdict] : ['-', '-']),
+    intervalText(trustedEnds(periods)),
+    ...(count > 0 ? [`${won} of ${count}`, verdictCell(periods)] : ['-', '-']),
   ];
 }
 
 function replicatedCells({ design }: Results, { interval }: GroupRatio): string[] {
-  if (!interval) return ['-', '-'];
+  if (!interval || interval.verdict === 'not comparable') return ['-', '-'];
   const short = interval.pairs < design.replications ? ` (${interval.pairs} of ${design.replications})` : '';
   return [ratioText(interval.ratio), intervalText(interval) + short];
 }
@@ -117,7 +124,7 @@ export function overviewRows(results: Results, comparisons: readonly Comparison[
       results.runs.some(({ measures }) => measures && ROWS[name](measures)),
     );
     const names = ['Mean slowdown', ...reactions, 'Mean bounded slowdown', 'Mean wait', 'Utilisation', ...uses];
-    const rest = names.filter((name) => name !== heading);
+    const rest = names.filter((name) => name !== heading).concat(leavesOutWork(results.runs) ? 'Work left out' : []);
     return [
       ['Case', 'Policy', heading, ...rest],
       ...cells.map(({ label }, cell) => [label, arms[0].label, judged(cell, 0), ...figures(cell, 0, rest)]),

@@ -1,7 +1,9 @@
 // The words for an experiment's figures, for what they cover, and for its runs that gave none.
 import { counted, duration, figure, grouped } from '../base/text.ts';
 import type { MeasureRecord } from '../experiment/judging/measure.ts';
+import type { Doubt, Periods } from '../experiment/judging/periods.ts';
 import { PERIODS } from '../experiment/judging/spread.ts';
+import type { LeftOut } from '../experiment/judging/work.ts';
 import { type Comparison, canReplicate } from '../experiment/ratios.ts';
 import { type Results, runLabel, statusOf } from '../experiment/results.ts';
 
@@ -32,6 +34,54 @@ export function changeText(ratio: number): string {
   return `${Number(points.toPrecision(Math.min(digits, 17)))}% ${ratio > 0 ? 'lower' : 'higher'}`;
 }
 
+/** "3%", or "3% to 9%" if the items differ. */
+export function spanText<Item>(
+  items: readonly Item[],
+  of: (item: Item) => number,
+  shown: (value: number) => string,
+): string {
+  const values = items.map(of).sort((one, other) => one - other);
+  return [...new Set([values[0], values[values.length - 1]].map(shown))].join(' to ');
+}
+
+export function inCases({ cells }: Results, cases: number): string {
+  return cells.length > 1 ? ` in ${counted(cases, 'case')}` : '';
+}
+
+export function leftOutText({ jobs, cutShort }: LeftOut): string {
+  const parts = [
+    jobs > 0 && `${counted(jobs, 'job')} refused or never finished`,
+    cutShort > 0 && `${counted(cutShort, 'job')} killed at a limit`,
+  ];
+  return parts.filter(Boolean).join(', and ');
+}
+
+/** For each doubt: a table's cell, and why nothing can be said of more of the same work. */
+export const DOUBT_WORDS: Record<Doubt, { cell: string; reason: string }> = {
+  'other work': { cell: 'not comparable', reason: 'The two did not run the same work.' },
+  'other model': { cell: 'not comparable', reason: 'The two are not of the same model.' },
+  'idle nodes': { cell: 'no effect', reason: 'No job ran on the new nodes.' },
+  'too short': { cell: 'too short to tell', reason: 'The log is too short to tell whether the difference would last.' },
+  overloaded: {
+    cell: 'overloaded',
+    reason:
+      'More work arrives than the machine can do, so waits grow with the length of the log, and there is no verdict.',
+  },
+  'unequal logs': {
+    cell: 'unequal logs',
+    reason: "Another site's log ends early and leaves its machine idle, so the gain may not be real.",
+  },
+};
+
+export function verdictCell({ verdict, voided }: Periods): string {
+  return voided ? DOUBT_WORDS[voided].cell : verdict;
+}
+
+/** An interval that is void is not shown. */
+export function trustedEnds(periods: Periods): Pick<Periods, 'low' | 'high'> {
+  return periods.voided ? { low: null, high: null } : periods;
+}
+
 export function meaningOfR({ measure }: Results): string {
   return `R is the baseline's ${measure.label} less the policy's, over the smaller of the two: at +1 the policy halves it, and at −1 doubles it.`;
 }
@@ -42,7 +92,7 @@ export function caveat(results: Results, comparisons: readonly Comparison[]): st
   const sentences = [
     scenario.some((action) => 'policy' in action) &&
       'The scenario changes the policy in every run, so a name is only that of the policy at the start.',
-    comparisons.some(({ costs }) => costs) &&
+    comparisons.some(({ costs, groups: [all] }) => costs && !all.periods.voided) &&
       `A verdict rests on how well ${PERIODS} equal periods of the log agree. It holds for more of the same work, and not for other logs or for what the model leaves out.`,
     comparisons.some(({ arm }) => canReplicate(results, arm)) &&
       `Each of ${counted(design.replications, 'replication')} moves ${Number((design.shakeShare * 100).toPrecision(6))}% ` +

@@ -1,7 +1,6 @@
 // Which jobs and users fare worse under an arm, in words.
 import { counted, grouped, listed } from '../base/text.ts';
 import type { Contrast } from '../experiment/judging/costs.ts';
-import { FEWEST_PERIODS } from '../experiment/judging/periods.ts';
 import type { Comparison, GroupRatio } from '../experiment/ratios.ts';
 import type { Results } from '../experiment/results.ts';
 import { changeText, valueText } from './verdict.ts';
@@ -45,18 +44,21 @@ export function whoPays(results: Results, comparison: Comparison): (string | fal
     ? `; user ${hit.group} loses most (${amountOf(results, hit)}, over ${counted(hit.jobs, 'job')})`
     : '';
   return [
-    comparison.groups[0].periods.count >= FEWEST_PERIODS && payersText(groups),
+    !comparison.groups[0].periods.voided && payersText(groups),
     users.count > 1 && `The ${results.measure.label} rises by over a tenth for ${share}${most}.`,
     `The longest wait ${before === after ? `stays ${after}` : `goes from ${before} to ${after}`}.`,
   ];
 }
 
-export function whoPaysInCases(comparisons: readonly Comparison[]): string[] {
+export function whoPaysInCases(comparisons: readonly Comparison[], isFirm: boolean): (string | false)[] {
   const cases = new Map<string, number>();
   for (const { name } of comparisons.flatMap(payers)) cases.set(name, (cases.get(name) ?? 0) + 1);
   const groups = [...cases]
     .sort(([, one], [, other]) => other - one)
     .map(([name, n]) => `${name} in ${counted(n, 'case')}`);
   const longer = comparisons.filter(({ costs }) => costs && costs.longestWait.value > costs.longestWait.baseline);
-  return [payersText(groups), `The longest wait grows in ${longer.length} of ${counted(comparisons.length, 'case')}.`];
+  return [
+    (isFirm || groups.length > 0) && payersText(groups),
+    `The longest wait grows in ${longer.length} of ${counted(comparisons.length, 'case')}.`,
+  ];
 }

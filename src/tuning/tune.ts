@@ -2,7 +2,7 @@
 
 import { SchedsimError } from '../base/errors.ts';
 import { counted, grouped } from '../base/text.ts';
-import { type Comparison, comparisonsOf } from '../experiment/ratios.ts';
+import { type Comparison, comparisonsOf, fitAt } from '../experiment/ratios.ts';
 import { type Results, type RunEntry, warningsOf } from '../experiment/results.ts';
 import type { RunMeasures } from '../experiment/run.ts';
 import { seedOf } from '../kernel/seeds.ts';
@@ -101,6 +101,7 @@ export async function tune(request: Request, means: Means): Promise<Tuned> {
     const [comparison] = comparisonsOf(results, runner.store);
     const [{ jobs, baseline, value, ratio, periods }] = comparison.groups;
     const checks = checked(limits, before, after);
+    const baselineFit = fitAt(results, 0);
     const result = {
       jobs,
       baseline,
@@ -109,6 +110,7 @@ export async function tune(request: Request, means: Means): Promise<Tuned> {
       periods,
       limits: checks,
       costs: comparison.costs,
+      ...(baselineFit && { baselineFit, againstRecord: comparison.againstRecord }),
       settings: on.settings,
       ...(scenario.length > 0 && { scenario: results.scenario }),
     };

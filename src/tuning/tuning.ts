@@ -1,6 +1,7 @@
 // What `tune --json` prints, tuning.json holds, and the library's `tune` gives. docs/tuning.md describes it.
 import type { Costs } from '../experiment/judging/costs.ts';
 import type { MeasureRecord } from '../experiment/judging/measure.ts';
+import type { AgainstRecord, Fit } from '../experiment/judging/record.ts';
 import type { Log } from '../experiment/plan.ts';
 import type { GroupRatio } from '../experiment/ratios.ts';
 import type { PolicyRecord } from '../replay/policies.ts';
@@ -17,6 +18,9 @@ export const TUNING_VERSION = 1;
 export interface PartResult extends Pick<GroupRatio, 'jobs' | 'baseline' | 'value' | 'ratio' | 'periods'> {
   readonly limits: readonly LimitCheck[];
   readonly costs: Costs | null;
+  /** Present if the log records waits, and the untuned policy replays it as it was. */
+  readonly baselineFit?: Fit;
+  readonly againstRecord?: AgainstRecord;
   /** Those with which `replay` or `compare` gives this part. */
   readonly settings: Settings;
   readonly scenario?: readonly ActionRecord[];

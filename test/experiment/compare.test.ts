@@ -8,7 +8,9 @@ const compared = (cwd, ...args) => JSON.parse(schedsim(['compare', ...args, '--j
 
 test('without --policy it is easy against multiqueue, judged over periods with or without replications', () => {
   const cwd = workspace();
-  const [headline] = /^multiqueue is .* of \d+ periods\.$/m.exec(schedsim(['compare', 'log.swf'], { cwd }).stdout);
+  const [headline] = /^multiqueue has a mean slowdown .* too short to tell .*$/m.exec(
+    schedsim(['compare', 'log.swf'], { cwd }).stdout,
+  );
   const { stdout } = schedsim(['compare', 'log.swf', '--replications', '10', '--by-user'], { cwd });
   expect(stdout).toContain(headline);
   expect(stdout).toMatch(
@@ -23,7 +25,7 @@ test('a policy is neither better nor worse than its own recorded schedule, howev
   const flags = ['own.swf', '--policy', 'recorded', '--policy', 'easy', '--replications', '6'];
   const { status, stdout } = schedsim(['compare', ...flags], { cwd });
   expect([status, /better|worse/.test(stdout)]).toEqual([0, false]);
-  expect(stdout).toMatch(/the same in every period.*recorded cannot be shaken/s);
+  expect(stdout).toMatch(/every job starts when it does under recorded.*recorded cannot be shaken/s);
   // The other arms keep their replications.
   const [{ policies }] = compared(
     cwd,

@@ -48,7 +48,8 @@ test('the headline says how much and in how many periods, and then who pays', ()
   const text = said(triples(400, 7200), ...PAIR);
   expect(text).toContain(
     [
-      'short is better than easy: its mean wait is 91% lower (95% interval: 91% to 91% lower), and lower in 20 of 20 periods.',
+      'short is better than easy: its mean wait is 91% lower (95% interval: 91% to 91% lower).',
+      'It goes from 12m 13s to 1m 07s, and is lower in 20 periods.',
       'Who pays: estimates of 1,000s to 10,000s (2.00 times as high) and jobs of 2 to 8 processors (2.00 times as high).',
       'The mean wait rises by over a tenth for 1 of 3 users; user 2 loses most (2.00 times as high, over 400 jobs).',
       'The longest wait goes from 35m 00s to 3m 20s.',

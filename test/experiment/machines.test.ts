@@ -27,7 +27,7 @@ test('a what-if may be a larger machine, which also runs jobs that the baseline 
   ]);
   expect(policies[1].ratios[0]).toMatchObject({ jobs: 2, baseline: 150, value: 100, ratio: 0.5 });
   const text = compared(cwd, flags);
-  expect(text).toContain('2 jobs that both ran, without 1 that only easy with machine=two.conf ran');
+  expect(text).toContain('easy leaves out 50.0% of the work that easy with machine=two.conf runs (1 job');
   expect(text).not.toContain('runs on a pool');
   expect(compared(cwd, '--what-if machine=two.conf')).toContain('The baseline runs on a pool');
 });

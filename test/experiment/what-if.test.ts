@@ -66,7 +66,7 @@ test('a file says the same; the tables follow the measure but for slowdown_ratio
   const slowdownRatio = onBoth(...runs, (job) => job.slowdown).ratio;
   expect(schedsim(['sweep', 'e.yaml', '--out', 'out'], { cwd }).status).toBe(0);
   const { stdout } = schedsim(['report', 'out'], { cwd });
-  expect(stdout).toContain(`jobs that both ran, without ${1200 - jobs} that only easy ran`);
+  expect(stdout).toContain(`of the work that easy runs (${1200 - jobs} jobs refused`);
   const [all] = rowsOf(join(cwd, 'out/ratios.csv'));
   expect(all).toMatchObject({
     arm: 'small',

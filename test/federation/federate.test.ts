@@ -135,7 +135,7 @@ test('sites between which nothing moves equal plain replays, even by a policy th
 
 test('a site that takes in the overflow of a busy one pays, and the busy one gains', () => {
   const everyHour = (row) =>
-    Array.from({ length: 200 }, (_, hour) => row.map((at) => [3600 * hour + at, 4, 1000])).flat();
+    Array.from({ length: 600 }, (_, hour) => row.map((at) => [3600 * hour + at, 4, 1000])).flat();
   const { json, print } = site({ 'busy.swf': swf(4, everyHour([0, 1, 2])), 'calm.swf': swf(4, everyHour([0, 1500])) });
   // Each hour, busy's third job waits 998 s at calm instead of 1,998 at home, and calm's second waits 500 s for it.
   const { sites } = json('busy.swf', 'calm.swf', '--transfer', '1');

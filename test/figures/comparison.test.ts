@@ -24,9 +24,9 @@ const LOSS = [
   [3, 1, 1000],
 ];
 
-/** The same jobs on each of 60 days. */
+/** The same jobs on each of 340 days, which are enough for a verdict. */
 function daily(jobs) {
-  const days = Array.from({ length: 60 }, (_, day) =>
+  const days = Array.from({ length: 340 }, (_, day) =>
     jobs.map(([submit, ...rest]) => [submit + day * 86_400, ...rest]),
   );
   return logOf(4, COLUMNS, days.flat());
@@ -42,11 +42,11 @@ test.each([
   const expected = { ratio, slowdown_ratio: ratio, periods_low: ratio, periods_high: ratio, periods_verdict: verdict };
   expect(done.table('ratios')[0]).toMatchObject(about(expected));
   expect(findingOf(done).headline).toContain(headline);
-  expect(findingOf(done).headline).toMatch(/ in (\d+) of \1 periods/);
+  expect(findingOf(done).details[0]).toMatch(/ is (lower|higher) in 20 periods\.$/);
 });
 
 test('the verdicts of many cases are counted', async () => {
-  const logs = await Promise.all([GAIN, LOSS, GAIN, [[0, 1, 10]], LOSS, GAIN].map(daily));
+  const logs = await Promise.all([GAIN, LOSS, GAIN, [0, 1, 2].map((submit) => [submit, 1, 10]), LOSS, GAIN].map(daily));
   const { headline, details } = findingOf(await swept(logs, ['fcfs', 'easy']));
   expect(details).toContain('R runs from -14.6 to +0.84.');
   expect(details).toContain('The longest wait grows in 2 of 6 cases.');
@@ -65,9 +65,9 @@ test('who pays when a backfilled job holds up the widest by a minute', async () 
     [2, 4, 400, 'ed'], //    2.02   2.17   under a tenth; it waits 468 s under easy
     [3, 1, 257, 'cy'], //    waits 807 s under fcfs
   ]);
-  expect(findingOf(await swept([log], ['fcfs', 'easy'])).details.slice(0, 3)).toEqual([
+  expect(findingOf(await swept([log], ['fcfs', 'easy'])).details.slice(1, 4)).toEqual([
     'Who pays: jobs of 2 to 8 processors (15% higher).', // from 19.17 to 22.02, with ann's 1 and 1.99
-    'The mean slowdown rises by over a tenth for 2 of 5 users; user bo loses most (16% higher, over 120 jobs).',
+    'The mean slowdown rises by over a tenth for 2 of 5 users; user bo loses most (16% higher, over 680 jobs).',
     'The longest wait goes from 13m 27s to 7m 48s.',
   ]);
 });

@@ -9,23 +9,23 @@ import { about, expectLines, logOf, PLAIN } from './support.ts';
 const measure = measureNamed('wait');
 
 /**
- * A burst in each of 20 periods. Under fcfs its jobs wait 0, 100 and 200 s. In so many bursts the third job is short
- * enough for easy to backfill it, and then waits 0.
+ * 17 bursts in each of 20 periods, which is enough for a verdict. Under fcfs a burst's jobs wait 0, 100 and 200 s. In so
+ * many periods the third job is short enough for easy to backfill it, and then waits 0.
  */
 const bursts = (short) =>
   logOf(
     2,
     'submit,procs,run',
-    Array.from({ length: 20 }, (_, at) => [
-      [at * 1000, 1, 100],
-      [at * 1000, 2, 100],
-      [at * 1000, 1, at < short ? 90 : 150],
+    Array.from({ length: 340 }, (_, at) => [
+      [at * 20_000, 1, 100],
+      [at * 20_000, 2, 100],
+      [at * 20_000, 1, at < 17 * short ? 90 : 150],
     ]).flat(),
   );
 
 const textOf = ({ results, store }) => sweepText(results, store, PLAIN);
 
-// The waits add up to 6,000 s and 4,000 s. Without one period the quotient is 57/39 or 57/37, whose logarithms lie
+// The waits add up to 17 times 6,000 s and 4,000 s. Without one period the quotient is 57/39 or 57/37, whose logarithms lie
 // 0.02632 from their mean. The margin is 2.093 × √19 × 0.02632 = 0.2401, so 1.5 may be 1.18 to 1.91.
 const BEHIND = '1m 40s | 1.50 | 1.18 to 1.91 | worse';
 
@@ -45,7 +45,7 @@ test('each arm is set against the first, whichever is the baseline, and equals s
 
 test('a lead that one period makes is not called clear', async () => {
   expectLines(textOf(await swept([await bursts(1)], ['fcfs', 'easy'], { measure })), [
-    'easy ranks first by mean wait, but not clearly ahead of fcfs.',
+    'easy ranks first by mean wait. Its lead over fcfs could be chance.',
   ]);
 });
 
@@ -61,25 +61,31 @@ test('several cases are ranked by the geometric mean, without those in which nob
   expectLines(text, [
     '1 | easy | 1.00 | 4 of 4 | - | - | -',
     '2 | fcfs | 1.65 | 2 of 4 | 2 | 1 | 0',
-    'easy ranks first by mean wait over 4 cases, but in half the cases or more not clearly ahead of fcfs.',
+    'easy ranks first by mean wait over 4 cases. Its lead over fcfs could be chance.',
   ]);
   expect(text).toContain('leaves out 1 case');
 });
 
-test('one arm has its cases ranked, and one that drops jobs is marked and not judged', async () => {
+test('one arm has its cases ranked, and one that drops jobs comes last', async () => {
   const axes = { processors: [2, 1, 3] };
   expectLines(textOf(await swept([await bursts(10)], ['fcfs'], { measure, axes })), [
     '1 | processors 3 | 33s | 1.00 | - | -',
-    '2 | processors 1 * | 50s | 1.50 | - | -',
-    '3 | processors 2 | 1m 40s | 3.00 | 3.00 to 3.00 | worse',
+    '2 | processors 2 | 1m 40s | 3.00 | 3.00 to 3.00 | worse',
+    '3 | processors 1 | 50s | - | - | not comparable',
   ]);
 });
 
-test('a what-if that drops jobs is placed by what it does to the jobs that it keeps', async () => {
-  // Under easy the narrow jobs wait 25 s on average, of 50 s for all. On one processor they wait 50 s: twice as long.
+test('a what-if that drops a little work is placed by what it does to the jobs that it keeps', async () => {
+  // On one processor the wide job is refused, but it is under a thousandth of the work.
+  const log = await logOf(2, 'submit,procs,run', [
+    [0, 1, 1000],
+    [0, 1, 1000],
+    [10, 2, 1],
+    [10, 1, 1000],
+  ]);
   const whatIfs = [{ label: 'small', axes: { processors: [1] }, params: {} }];
-  const text = textOf(await swept([await bursts(15)], ['easy'], { measure, whatIfs }));
-  expect(text).toMatch(/^2 +small \* +50s +2\.00 /m);
+  // The narrow jobs wait 0, 0 and 991 s, against 0, 1,000 and 1,990 s.
+  expect(textOf(await swept([log], ['easy'], { measure, whatIfs }))).toMatch(/^2 +small \* +16m 37s +3\.02 /m);
 });
 
 test("a heat map holds R where there is a baseline, and the baseline's own values", async () => {

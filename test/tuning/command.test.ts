@@ -76,8 +76,8 @@ const DELAYED = words(
 );
 
 test('it prints the figures worked out on paper', () => {
-  const cwd = workspace({ 'log.swf': logText(400), 'late.mjs': DELAYING });
-  const lines = schedsim(DELAYED, { cwd })
+  const cwd = workspace({ 'log.swf': logText(1200), 'late.mjs': DELAYING });
+  const lines = schedsim([...DELAYED, ...words('--hold-out 0.9 --load 0.25')], { cwd })
     .stdout.split('\n')
     .map((line) => line.replace(/ +/g, ' '));
   expect(lines).toEqual(
@@ -85,7 +85,7 @@ test('it prints the figures worked out on paper', () => {
       'Search 6 trials, then 4 finalists on 2 shaken copies',
       expect.stringMatching(/^delay 250, 500, 750 1000 250 (9\d|100)%$/),
       'word a, <i> a a 0%',
-      'Jobs 200 200',
+      'Jobs 120 1,080',
       'Untuned mean wait 16m 40s 16m 40s',
       'Tuned mean wait 4m 10s 4m 10s',
       'R +3.00 +3.00',

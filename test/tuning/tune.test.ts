@@ -31,13 +31,16 @@ const planted = definePolicy({
   },
 });
 
+/** Of a log of 1,200 jobs, this holds out enough for a verdict, over enough days. */
+const LONG = { holdOut: 0.9, load: 0.25 };
+
 test('it finds a planted best value, and proves the gain', async () => {
   const params = { x: '0:100', word: ['a', 'b', 'c'] };
-  const options = { policy: planted, params, measure: 'wait', processors: 10_000, budget: 60 };
-  const { best, proven, test: heldOut } = await tune(await logOf({ jobs: 300 }), options);
+  const options = { policy: planted, params, measure: 'wait', processors: 10_000, budget: 60, ...LONG };
+  const { best, proven, test: heldOut } = await tune(await logOf(), options);
   expect(best.params).toEqual({ x: 37, word: 'b' });
   expect(proven).toBe(true);
-  expect(heldOut).toMatchObject({ jobs: 150, baseline: 37 * 60 + 3600, value: 0, periods: { verdict: 'better' } });
+  expect(heldOut).toMatchObject({ jobs: 1080, baseline: 37 * 60 + 3600, value: 0, periods: { verdict: 'better' } });
 });
 
 test('it claims no gain from a parameter that is only a seed, although it finds one in training', {
@@ -125,7 +128,7 @@ describe('on a machine where no job need wait', () => {
 
   test('a gain that keeps no limit is not proven, and the nearest wins', async () => {
     const options = { ...roomy, measure: 'wait', params: { x: [30, 35, 50] }, atMost: { wait: 10 } };
-    const found = await tune(await logOf({ jobs: 100 }), options);
+    const found = await tune(await logOf(), { ...options, ...LONG });
     expect(found).toMatchObject({
       best: { params: { x: 35 } },
       proven: false,
@@ -140,17 +143,17 @@ describe('on a machine where no job need wait', () => {
 });
 
 test('a gain whose limit breaks only on the held-out jobs is not proven', async () => {
-  // Once tuned it holds back no job but number 90, which is held out, and that for longer.
+  // Once tuned it holds back no job but number 900, which is held out, and that for longer.
   const policy = definePolicy({
     name: 'unfair',
     params: { keen: false },
     schedule(context) {
       for (const job of context.queue.filter((one) => context.slotOf(one) === undefined))
-        context.hold(job, job.submit + (context.params.keen ? (job.id === '90' ? 130 : 1) : 100));
+        context.hold(job, job.submit + (context.params.keen ? (job.id === '900' ? 130 : 1) : 100));
     },
   });
-  const options = { policy, params: { keen: [false, true] }, processors: 10_000, measure: 'wait' };
-  const trace = await logOf({ jobs: 100 });
+  const options = { policy, params: { keen: [false, true] }, processors: 10_000, measure: 'wait', ...LONG };
+  const trace = await logOf();
   expect(await tune(trace, { ...options, atMost: { longestWait: '1.3x' } })).toMatchObject({ proven: true });
   expect(await tune(trace, { ...options, atMost: { longestWait: '1.2x' } })).toMatchObject({
     proven: false,

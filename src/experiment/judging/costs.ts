@@ -1,6 +1,6 @@
 // Who pays for an arm: the jobs and users that fare worse under it than under the baseline.
 import { gainOf, type Pair, ratioOf } from '../interval.ts';
-import { type Periods, periodsBetween } from './periods.ts';
+import { type Doubt, type Periods, periodsBetween, voided } from './periods.ts';
 import type { Breakdown } from './scores.ts';
 
 /** Some jobs' value of the measure under the baseline and under the arm, and the R between them. */
@@ -27,10 +27,10 @@ export interface Costs {
 
 const NOTICEABLE = 1.1;
 
-export function costsOf([baseline, arm]: Pair<Breakdown>): Costs {
+export function costsOf([baseline, arm]: Pair<Breakdown>, doubt?: Doubt): Costs {
   const widths = matched(baseline.widths, arm.widths).map((pair) => ({
     ...contrastOf(pair),
-    periods: periodsBetween(...pair),
+    periods: voided(periodsBetween(...pair), doubt),
   }));
   const users = matched(baseline.users, arm.users).map(contrastOf);
   const loss = ({ jobs, baseline: before, value }: Contrast): number => -jobs * gainOf(before ?? 0, value ?? 0);

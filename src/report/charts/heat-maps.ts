@@ -2,7 +2,9 @@
 import * as Plot from '@observablehq/plot';
 import { flagName } from '../../base/options.ts';
 import { FEWEST_PERIODS } from '../../experiment/judging/periods.ts';
+import { isTooMuch } from '../../experiment/judging/work.ts';
 import { settingsAt } from '../../experiment/plan.ts';
+import { leftOutInCases } from '../../experiment/ranking.ts';
 import { type Comparison, scoreIn } from '../../experiment/ratios.ts';
 import { type Results, runAt } from '../../experiment/results.ts';
 import type { Markup } from '../html/markup.ts';
@@ -69,13 +71,14 @@ export function gridsOf(results: Results, comparisons: readonly Comparison[]): G
     const ofRatios = placed.some(({ arm }) => arm > 0);
     const tiles = placed.map(({ cell, arm, x, y }): Tile => {
       const { measures } = runAt(results, { cell, arm, replication: 0 });
-      if (!measures) return { x, y, value: null, unsure: false };
+      const isBehind = arms.length === 1 && isTooMuch(leftOutInCases(results)[cell]);
+      if (!measures || isBehind) return { x, y, value: null, unsure: false };
       if (arm === 0) return { x, y, value: ofRatios ? 0 : scoreIn(measures).groups[0].value, unsure: false };
       const [{ ratio, periods }] = comparisons[cell * (arms.length - 1) + arm - 1].groups;
       return {
         x,
         y,
-        value: ratio,
+        value: periods.verdict === 'not comparable' ? null : ratio,
         unsure: periods.count < FEWEST_PERIODS || periods.verdict === 'not distinguishable',
       };
     });

@@ -6,7 +6,7 @@ import { batchesAlign, type Comparison, type GroupRatio, groupsOf } from '../../
 import { detailAt, type Results, runAt } from '../../experiment/results.ts';
 import type { Store } from '../../experiment/store.ts';
 import type { Markup } from '../html/markup.ts';
-import { ratioText } from '../verdict.ts';
+import { ratioText, trustedEnds } from '../verdict.ts';
 import {
   areaKey,
   chart,
@@ -36,11 +36,12 @@ const FEWEST_IN_BATCH = 100;
 
 /** Runs that were stored without periods show their replications' R, which is what that interval is around. */
 function shown({ ratio, interval, periods }: GroupRatio): number | null {
+  if (periods.verdict === 'not comparable') return null;
   return periods.count > 0 ? ratio : (interval?.ratio ?? ratio);
 }
 
 function bandOf({ interval, periods }: GroupRatio): { low?: number; high?: number } {
-  const { low, high } = periods.count > 0 ? periods : (interval ?? periods);
+  const { low, high } = periods.count > 0 || periods.voided ? trustedEnds(periods) : (interval ?? periods);
   return low === null || high === null ? {} : { low, high };
 }
 
@@ -241,7 +242,9 @@ export function batchChart(results: Results, store: Store, comparisons: readonly
     ({ jobs: [all] }, at, { length }) => at < length - 1 || all >= FEWEST_IN_BATCH,
   );
   const { measures } = runAt(results, { cell, arm: 0, replication: 0 });
-  const aligned = comparisons.filter(({ arm }) => batchesAlign(results, cell, arm));
+  const aligned = comparisons.filter(
+    ({ arm, groups: [all] }) => shown(all) !== null && batchesAlign(results, cell, arm),
+  );
   if (!measures || baseline.length < 2 || aligned.length === 0) return [];
   const groups = [...groupsOf(measures).keys()];
   const origin = baseline[0].submit;

@@ -2,6 +2,7 @@ import * as Plot from '@observablehq/plot';
 import type { FederationSummary, Gain } from '../../federation/summary.ts';
 import { areaKey, chart, clipped, INK, lineKey, lines, timeAxis, valueAxis } from '../charts/chart.ts';
 import type { Markup } from '../html/markup.ts';
+import { trustedEnds } from '../verdict.ts';
 import { ALL_SITES, quotientAt } from './words.ts';
 
 const NAME_LENGTH = 14;
@@ -15,8 +16,9 @@ const VERDICT_KEYS = {
 /** On a logarithmic scale, on which halving and doubling look alike. */
 export function gainChart({ sites, overall }: FederationSummary): Markup[] {
   const rows = [...sites, { ...overall, name: ALL_SITES }].flatMap(({ name, ratio, periods }) => {
-    if (ratio === null) return [];
-    const [value, from, to] = [ratio, periods.low ?? ratio, periods.high ?? ratio].map(quotientAt);
+    if (ratio === null || periods.verdict === 'not comparable') return [];
+    const { low, high } = trustedEnds(periods);
+    const [value, from, to] = [ratio, low ?? ratio, high ?? ratio].map(quotientAt);
     return [{ name, value, from, to, colour: VERDICT_KEYS[periods.verdict].colour }];
   });
   if (rows.length === 0) return [];

@@ -3,13 +3,23 @@ import type { FederationSummary } from '../../federation/summary.ts';
 import { html } from '../html/markup.ts';
 import { htmlFacts, htmlTable, pageOf, warningBox } from '../html/page.ts';
 import { flowChart, gainChart, periodChart } from './charts.ts';
-import { ALL_SITES, CAVEAT, federationFacts, findings, flowRows, gainRows, siteFacts, tailRows } from './words.ts';
+import {
+  ALL_SITES,
+  CAVEAT,
+  federationFacts,
+  findings,
+  flowRows,
+  gainRows,
+  siteFacts,
+  tailRows,
+  warningsIn,
+} from './words.ts';
 
 export function federationPage(summary: FederationSummary): string {
   const { sites, overall, routing } = summary;
   const [headline, ...details] = findings(summary);
   const lead = html`<div class="box"><p class="verdict">${headline}</p>${details.map((text) => html`<p>${text}</p>`)}
-<p class="note">${CAVEAT}</p></div>${warningBox(summary.warnings)}`;
+<p class="note">${CAVEAT}</p></div>${warningBox(warningsIn(summary))}`;
   const hashes = [...sites.flatMap(({ trace, policy }) => [trace, policy]), routing].flatMap(
     ({ name, sha256 }): [string, string][] => (sha256 === undefined ? [] : [[name, `SHA-256 ${sha256}`]]),
   );

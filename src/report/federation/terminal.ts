@@ -3,7 +3,7 @@ import { printable } from '../../base/text.ts';
 import type { FederationSummary } from '../../federation/summary.ts';
 import type { Style } from '../terminal/style.ts';
 import { facts, page, table, warningLines } from '../terminal/table.ts';
-import { CAVEAT, federationFacts, findings, flowRows, gainRows, siteFacts, tailRows } from './words.ts';
+import { CAVEAT, federationFacts, findings, flowRows, gainRows, siteFacts, tailRows, warningsIn } from './words.ts';
 
 export function federationText(summary: FederationSummary, style: Style): string {
   const [headline, ...details] = findings(summary).map(printable);
@@ -11,7 +11,7 @@ export function federationText(summary: FederationSummary, style: Style): string
     ...summary.sites.map((site) => facts(siteFacts(site), style)),
     facts(federationFacts(summary), style),
     ...[flowRows, tailRows, gainRows].map((rows) => table(rows(summary), style)),
-    warningLines(summary.warnings, style),
+    warningLines(warningsIn(summary), style),
     [style.bold(headline), ...details, style.dim(CAVEAT)],
   );
 }

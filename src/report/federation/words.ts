@@ -1,11 +1,13 @@
 // A federation's findings and tables, for the terminal and the page alike.
 import { counted, duration, figure, grouped, listed, percent } from '../../base/text.ts';
 import { ratioOf } from '../../experiment/interval.ts';
+import { FEWEST_PERIODS } from '../../experiment/judging/periods.ts';
 import { PERIODS } from '../../experiment/judging/spread.ts';
+import { isTooMuch } from '../../experiment/judging/work.ts';
 import type { FederationSummary, Gain, SiteSummary } from '../../federation/summary.ts';
 import { totalOf } from '../../workload/reasons.ts';
 import { changedFlags, policyText, tallyFacts } from '../terminal/summary.ts';
-import { changeText } from '../verdict.ts';
+import { changeText, DOUBT_WORDS, trustedEnds, verdictCell } from '../verdict.ts';
 
 type Rows = string[][];
 
@@ -13,7 +15,12 @@ export const ALL_SITES = 'All sites';
 
 export const CAVEAT = `A verdict rests on how well ${PERIODS} equal periods agree. It holds for more of the same work, begun together. A job is taken to run as long at any site, and to need nothing that only its home has.`;
 
-const VERDICTS = { better: 'gains', worse: 'pays', 'not distinguishable': 'unclear' };
+const VERDICTS = {
+  better: 'gains',
+  worse: 'pays',
+  'not distinguishable': 'unclear',
+  'not comparable': 'not comparable',
+};
 
 /** An R as sharing's value over the value alone. */
 export function quotientAt(ratio: number): number {
@@ -26,7 +33,8 @@ function signedChange(ratio: number | null): string {
   return `${change > 0 ? '+' : ''}${percent(change)}`;
 }
 
-function rangeOf({ periods: { low, high } }: Gain): string {
+function rangeOf({ periods }: Gain): string {
+  const { low, high } = trustedEnds(periods);
   return low === null || high === null ? '-' : `${signedChange(high)} to ${signedChange(low)}`;
 }
 
@@ -58,10 +66,23 @@ export function siteFacts(site: SiteSummary): [string, string][] {
   ];
 }
 
+/** A weakness that every site has is said once. */
+export function warningsIn({ sites, warnings }: FederationSummary): string[] {
+  const weak = sites.flatMap(({ name, periods, weaknesses = [] }) =>
+    periods.count < FEWEST_PERIODS
+      ? []
+      : weaknesses.map((text) => (sites.every((site) => site.weaknesses?.includes(text)) ? text : `${name}: ${text}`)),
+  );
+  return [...warnings, ...new Set(weak)];
+}
+
 export function gainRows({ sites, overall }: FederationSummary): Rows {
   const row = (name: string, alone: number, sharing: number, gain: Gain): string[] => [
     ...[name, duration(alone), duration(sharing), signedChange(gain.ratio), rangeOf(gain)],
-    ...[`${gain.periods.won} of ${gain.periods.count}`, VERDICTS[gain.periods.verdict]],
+    ...[
+      `${gain.periods.won} of ${gain.periods.count}`,
+      gain.periods.voided ? verdictCell(gain.periods) : VERDICTS[gain.periods.verdict],
+    ],
   ];
   return [
     ['Mean wait', 'alone', 'sharing', 'change', '95% interval', 'periods lower', 'verdict'],
@@ -97,23 +118,45 @@ export function findings({ sites, overall, moved }: FederationSummary): [string,
   if (moved === 0) return ['No job moved, so sharing changes nothing.'];
   const amount = (ratio: number | null, alone: number, sharing: number): string =>
     ratio === null ? `${duration(sharing)} against ${duration(alone)}` : changeText(ratio);
-  const named = (verdict: keyof typeof VERDICTS, claim: (names: string, one: boolean) => string): string[] => {
-    const chosen = sites.filter(({ periods }) => periods.verdict === verdict);
+  const named = (kind: string, claim: (names: string, one: boolean) => string): string[] => {
+    const chosen = sites.filter(({ periods }) => (periods.voided ?? periods.verdict) === kind);
     const names = chosen.map(
       ({ name, ratio, alone, wait }) => `${name} (${amount(ratio, alone.wait.mean, wait.mean)})`,
     );
     return chosen.length > 0 ? [claim(listed(names, 'and'), chosen.length === 1)] : [];
   };
-  const headline = [
+  const refusals = sites.flatMap(({ name, workLeftOut, workOnlyHere }) => [
+    ...(isTooMuch({ share: workLeftOut })
+      ? [`Sharing leaves out ${percent(workLeftOut)} of the work that ${name} runs alone.`]
+      : []),
+    ...(isTooMuch({ share: workOnlyHere })
+      ? [`Alone, ${name} leaves out ${percent(workOnlyHere)} of the work that it runs with sharing.`]
+      : []),
+  ]);
+  const verdicts = [
     ...named('better', (names, one) => `${names} ${one ? 'gains' : 'gain'}`),
     ...named('worse', (names, one) => `${names} ${one ? 'pays' : 'pay'}`),
     ...named('not distinguishable', (names) => `the periods leave the change in doubt for ${names}`),
   ];
-  const { alone, meanWait, weightedResponse } = overall;
+  const headline = [
+    ...refusals,
+    ...(refusals.length > 0 ? ['So the waits with sharing and alone are not comparable.'] : []),
+    ...(verdicts.length > 0 ? [`By mean wait, ${verdicts.join('; ')}.`] : []),
+    ...(['too short', 'overloaded', 'unequal logs'] as const).flatMap((doubt) =>
+      named(doubt, (names) => `On these logs, sharing changes the mean wait of ${names}. ${DOUBT_WORDS[doubt].reason}`),
+    ),
+    `Of ${counted(overall.jobs, 'job')}, ${grouped(overall.waitLonger)} ${overall.waitLonger === 1 ? 'waits' : 'wait'} longer with sharing, and ${grouped(overall.waitLess)} less.`,
+  ];
+  const { alone, meanWait, weightedResponse, periods } = overall;
   const response = amount(ratioOf(alone.weightedResponse, weightedResponse), alone.weightedResponse, weightedResponse);
-  const proof = overall.periods.verdict === 'not distinguishable' ? ', which is in doubt' : '';
+  const proof = {
+    'not distinguishable': ', which is in doubt',
+    'not comparable': ', which is not like for like',
+    better: '',
+    worse: '',
+  }[periods.verdict];
   return [
-    `By mean wait, ${headline.join('; ')}.`,
+    headline.join(' '),
     `Over all jobs the mean wait is ${amount(overall.ratio, alone.meanWait, meanWait)}${proof}. Response time weighted by work is ${response}: ${duration(weightedResponse)} against ${duration(alone.weightedResponse)}.`,
   ];
 }

@@ -4,6 +4,7 @@ import type { Comparison } from '../../experiment/ratios.ts';
 import type { Results } from '../../experiment/results.ts';
 import type { Store } from '../../experiment/store.ts';
 import { type Finding, findingsOf } from '../findings.ts';
+import { fitText } from '../qualifications.ts';
 import { rankingHeadline, rankingNote, rankingRows } from '../ranking.ts';
 import { caveat, shortfalls } from '../verdict.ts';
 import { html, type Markup, type Part } from './markup.ts';
@@ -28,6 +29,7 @@ export function findingsLead(
   const [ranking] = rankings;
   const inFull = findings.length <= MOST.findingsInLead || ranking === undefined;
   const winner = findings[results.arms.findIndex(({ label }) => label === ranking?.standings[0].label) - 1];
+  const fit = fitText(results);
   const said = [
     ...(findings.length === 1 ? [] : rankings).map(
       (one) => html`<p class="verdict">${rankingHeadline(results, one)}</p>`,
@@ -35,13 +37,17 @@ export function findingsLead(
     ...(inFull
       ? findings.slice(0, MOST.findings).map(paragraphs)
       : [winner && html`<p>${winner.headline} ${winner.details.join(' ')}</p>`]),
+    ...(fit ? [html`<p>${fit}</p>`] : []),
   ];
   const tableOf = (one: typeof ranking, most: number): Markup => {
     // Beside a chart there is no room for a verdict that the interval already gives.
-    const narrow = picture && most === MOST.ranksInLead && one.standings[0].values.length === 1;
+    const narrow =
+      picture &&
+      most === MOST.ranksInLead &&
+      one.standings.every(({ periods }) => periods.length === 1 && !periods[0].voided);
     const [heading, ...rows] = rankingRows(results, one).map((row) => (narrow ? row.slice(0, -1) : row));
     const cut = rows.length > most ? `These are ${most} of ${rows.length}. ` : '';
-    return html`<div class="ranking">${htmlTable([heading, ...rows.slice(0, most)], 2)}</div><p class="note">${cut}${rankingNote(results, one, comparisons)}</p>`;
+    return html`<div class="ranking">${htmlTable([heading, ...rows.slice(0, most)], 2)}</div><p class="note">${cut}${rankingNote(results, one)}</p>`;
   };
   const glance = [
     ranking &&

@@ -166,7 +166,7 @@ function ratioSections(results: Results, store: Store, comparisons: readonly Com
   const byCell = cells
     .slice(0, MOST.cells)
     .map((_, cell) => comparisons.filter((one) => one.cell === cell && one.arm < MOST_SERIES))
-    .filter((own) => own.some(({ groups: [all] }) => all.ratio !== null));
+    .filter((own) => own.some(({ groups: [all] }) => all.ratio !== null && all.periods.verdict !== 'not comparable'));
   const policies = cutShort(MOST_SERIES, arms.length, 'policies');
   let points = 0;
   const affordable = byCell.filter((own) => {

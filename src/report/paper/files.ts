@@ -5,6 +5,7 @@ import type { Results } from '../../experiment/results.ts';
 import type { Store } from '../../experiment/store.ts';
 import { Chart } from '../charts/chart.ts';
 import { chartsOfPage } from '../html/results-page.ts';
+import { fitText, unlikeText } from '../qualifications.ts';
 import { rankingHeadline, rankingNote, rankingRows } from '../ranking.ts';
 import { groupRows, measureRows, overviewRows, replicationRows } from '../rows.ts';
 import { caveat, meaningOfR } from '../verdict.ts';
@@ -38,7 +39,8 @@ export function figureFiles(results: Results, store: Store): Map<string, string>
 function tablesOf(results: Results, store: Store): PaperTable[] {
   const { arms, cells, measure } = results;
   const comparisons = comparisonsOf(results, store);
-  const reading = arms.length > 1 ? ` ${meaningOfR(results)} ${caveat(results, comparisons)}` : '';
+  const fit = (fitText(results) ?? '').replace(/^./, ' $&');
+  const reading = arms.length > 1 ? `${fit} ${meaningOfR(results)} ${caveat(results, comparisons)}` : fit;
   const table = (name: string, caption: string, rows: string[][], textColumns = 1): PaperTable => ({
     ...{ name, rows, textColumns },
     caption: caption.trimEnd(),
@@ -49,7 +51,8 @@ function tablesOf(results: Results, store: Store): PaperTable[] {
       .filter((one) => one.cell === cell)
       .flatMap((one) => {
         const name = `${arms[one.arm].label} ${label}`;
-        const caption = `${arms[one.arm].label} against ${arms[0].label} on ${label}, by group of jobs.${reading}`;
+        const unlike = ['', ...unlikeText(results, [one])].join(' ');
+        const caption = `${arms[one.arm].label} against ${arms[0].label} on ${label}, by group of jobs.${unlike}${reading}`;
         return [
           table(`groups ${name}`, caption, groupRows(results, one)),
           ...(canReplicate(results, one.arm)
@@ -60,7 +63,7 @@ function tablesOf(results: Results, store: Store): PaperTable[] {
   ]);
   return [
     ...rankingsOf(results, store).map((ranking) => {
-      const caption = `${rankingHeadline(results, ranking)} ${rankingNote(results, ranking, comparisons)}`;
+      const caption = `${rankingHeadline(results, ranking)} ${rankingNote(results, ranking)}${fit}`;
       return table(`ranking ${ranking.log ?? ''}`, caption, rankingRows(results, ranking), 2);
     }),
     table('overview', `Every case, by ${measure.label}.${reading}`, overviewRows(results, comparisons), 2),

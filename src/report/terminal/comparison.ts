@@ -6,6 +6,7 @@ import { type Results, runAt, warningsOf } from '../../experiment/results.ts';
 import type { Store } from '../../experiment/store.ts';
 import { totalOf } from '../../workload/reasons.ts';
 import { findingsOf } from '../findings.ts';
+import { fitText } from '../qualifications.ts';
 import { rankingHeadline, rankingNote, rankingRows } from '../ranking.ts';
 import { groupRows, measureRows, overviewRows, replicationRows, userRows } from '../rows.ts';
 import { caveat } from '../verdict.ts';
@@ -48,7 +49,13 @@ function conclusion(results: Results, comparisons: readonly Comparison[], style:
   const covered = comparisons.length > 0 && caveat(results, comparisons);
   // A sweep of many arms keeps to a line for each.
   const blocks = findings.length > MOST_IN_FULL ? [findings.map(([headline]) => headline)] : findings;
-  return [warningLines(warningsOf(results, comparisons), style), ...blocks, covered ? [style.dim(covered)] : []];
+  const fit = fitText(results);
+  return [
+    warningLines(warningsOf(results, comparisons), style),
+    ...blocks,
+    fit ? [printable(fit)] : [],
+    covered ? [style.dim(covered)] : [],
+  ];
 }
 
 export function comparisonText(results: Results, store: Store, style: Style, byUser: boolean): string {
@@ -92,7 +99,7 @@ function firstRows([heading, ...rows]: readonly string[][], most: number, style:
 export function sweepText(results: Results, store: Store, style: Style): string {
   const comparisons = comparisonsOf(results, store);
   const rankings = rankingsOf(results, store).flatMap((ranking) => {
-    const note = rankingNote(results, ranking, comparisons);
+    const note = rankingNote(results, ranking);
     return [
       firstRows(rankingRows(results, ranking), MOST_RANKS, style),
       [style.bold(printable(rankingHeadline(results, ranking))), ...(note ? [style.dim(printable(note))] : [])],

@@ -6,6 +6,7 @@ import type { TrialResult, Tuning } from '../../tuning/tuning.ts';
 import { areaKey, chart, clipped, INK, type Key, lineKey, lines, numberTick, valueAxis } from '../charts/chart.ts';
 import { COLOURS } from '../charts/colours.ts';
 import type { Markup } from '../html/markup.ts';
+import { trustedEnds } from '../verdict.ts';
 import { partsIn, shareText } from './words.ts';
 
 const KEPT = { ...areaKey('trial', 0), opacity: 0.55 };
@@ -179,7 +180,7 @@ export function gainChart(tuning: Tuning): Markup[] {
     ratio === null ? [] : { name, gain: lowerBy(ratio), colour: colours[at] },
   );
   if (bars.length === 0) return [];
-  const { low, high } = tuning.test.periods;
+  const { low, high } = trustedEnds(tuning.test.periods);
   const ends = low === null || high === null ? [] : [low, high].map(lowerBy);
   const reach = [0, ...ends, ...bars.map(({ gain }) => gain)];
   const keys = ends.length > 0 ? [{ label: '95% interval over periods', colour: INK, dash: 'none' }] : [];

@@ -8,6 +8,7 @@ import type { PartResult, Tuning } from '../../tuning/tuning.ts';
 import { dateWriter } from '../../workload/dates.ts';
 import type { Trace } from '../../workload/trace.ts';
 import { type Finding, findingsOf } from '../findings.ts';
+import { fitText } from '../qualifications.ts';
 import { periodCells } from '../rows.ts';
 import { changedFlags, policyText } from '../terminal/summary.ts';
 import { changeText, valueText } from '../verdict.ts';
@@ -39,10 +40,11 @@ export function findingOf({ tuning, heldOut }: Tuned): Finding {
   const hopeless = broken(training).length > 0 && [
     `None of the ${counted(trials.length, 'trial')} kept the limits, so the winner is the one that came nearest.`,
   ];
+  const fit = fitText(heldOut.results)?.replace(/^The/, 'On the held-out jobs, the') ?? [];
   if (foundNothing(tuning))
     return {
       headline: 'No proven gain: the search found nothing better than the untuned values.',
-      details: hopeless || [],
+      details: [hopeless || [], fit].flat(),
     };
   const [{ headline, details }] = findingsOf(heldOut.results, [heldOut.comparison]);
   const breaches = broken(test).map((limit) => {
@@ -57,7 +59,7 @@ export function findingOf({ tuning, heldOut }: Tuned): Finding {
       : `On the training part its ${measure.label} was ${changeText(training.ratio)}, a figure that flatters, since it was chosen there.`;
   return {
     headline: `${claim} On the held-out jobs, ${headline}`,
-    details: [hopeless || [], breaches, seen, details].flat(),
+    details: [hopeless || [], breaches, details, seen, fit].flat(),
   };
 }
 

@@ -1,0 +1,47 @@
+// A replay's waits beside those that the log records.
+import { meanOf, pairedWaits } from '../../metrics/fidelity.ts';
+import { type Schedule, waitOf } from '../../scheduler/schedule.ts';
+import type { Pair } from '../interval.ts';
+import { fromOneOrigin, sharedJobs } from './jobs.ts';
+
+/** Two mean waits, of the measured jobs whose wait the log records. Both count from the same moment. */
+export interface Fit {
+  readonly replayed: number;
+  readonly recorded: number;
+  readonly ratio: number;
+}
+
+/** An arm's mean wait less the baseline's, and that over the recorded mean wait of the same jobs. */
+export interface AgainstRecord {
+  readonly seconds: number;
+  readonly share: number;
+}
+
+/** Some tools write 0 for a wait that they do not know, so a log in which nobody waited records nothing. */
+export function fitOf(schedule: Schedule): Fit | undefined {
+  const waits = pairedWaits(schedule);
+  const [replayed, recorded] = [meanOf(waits.simulated), meanOf(waits.recorded)];
+  return recorded > 0 ? { replayed, recorded, ratio: replayed / recorded } : undefined;
+}
+
+/** Beyond these bounds, a change in per cent of the replay says little of the real machine. */
+export function isPoor({ ratio }: Fit): boolean {
+  return ratio < 0.8 || ratio > 1.25;
+}
+
+/** On the jobs that both ran. `load` is the baseline's. */
+export function againstRecordOf(schedules: Pair<Schedule>, load: number): AgainstRecord | undefined {
+  const { job, recorded } = pairedWaits(schedules[0]);
+  const recordOf = new Float64Array(schedules[0].workload.count).fill(NaN);
+  for (let at = 0; at < job.length; at++) recordOf[job[at]] = recorded[at];
+  const [baseline, arm] = fromOneOrigin(schedules, load);
+  const [before, after] = sharedJobs(baseline, arm);
+  let [jobs, change, waited] = [0, 0, 0];
+  for (let at = 0; at < before.length; at++) {
+    if (Number.isNaN(recordOf[before[at]])) continue;
+    jobs++;
+    change += waitOf(arm, after[at]) - waitOf(baseline, before[at]);
+    waited += recordOf[before[at]];
+  }
+  return waited > 0 ? { seconds: change / jobs, share: change / waited } : undefined;
+}
