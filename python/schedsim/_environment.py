@@ -37,6 +37,8 @@ def _flags(options: dict[str, object]) -> list[str]:
         flag = "--" + name.rstrip("_").replace("_", "-")
         if value is True:
             flags.append(flag)
+        elif isinstance(value, dict):
+            flags.extend(f"{flag}={key}={item}" for key, item in value.items())
         elif isinstance(value, (list, tuple)):
             flags.append(f"{flag}={','.join(map(str, value))}")
         elif value is not None and value is not False:

@@ -133,7 +133,12 @@ class Story implements Observer {
   }
 
   private arrived(entry: Entry): void {
+    if (entry.piece?.done) {
+      this.tell(`Its next piece was submitted, asking for up to ${duration(entry.estimate)}.`);
+      return;
+    }
     const { processors, running, roster, settings } = this.jobs;
+    const { trace, record } = roster.workload;
     const user = roster.userOf(entry.index);
     const free = `${grouped(Math.max(0, processors - running.busy))} of ${grouped(processors)} were free`;
     this.tell(
@@ -143,6 +148,8 @@ class Story implements Observer {
     const request = requestOf(roster.workload, entry.index) ?? roster.addedAt(entry.index)?.request;
     const needs = request && needsOf(request);
     if (needs) this.tell(`It needed ${needs}.`);
+    if ((trace.cluster?.cutTo?.[record[entry.index]] ?? Infinity) < Infinity)
+      this.tell("Its own limit was longer, and had been cut to the site's.");
     if (entry.route === 'reservation') this.tell(`It asked for a reservation at ${this.when(entry.requestedStart)}.`);
     if (entry.route === 'trial') {
       this.tell(
@@ -246,9 +253,16 @@ class Story implements Observer {
       this.tell('Its trial ran out, and that work was lost.');
       return;
     }
-    const { trace, record } = this.jobs.roster.workload;
-    const killed = trace.records.run[record[entry.index]] > entry.run;
-    this.tell(`It ${killed ? 'was killed at its estimate' : 'ended'}, having run for ${duration(entry.run)}.`);
+    if (!entry.finishes) {
+      this.tell(`It reached the site's limit after ${duration(entry.run)}, and its work was kept.`);
+      return;
+    }
+    const { trace, record, run } = this.jobs.roster.workload;
+    const ran = run[entry.index] ?? entry.run;
+    const killed = trace.records.run[record[entry.index]] > ran;
+    this.tell(
+      `It ${killed ? 'was killed at its estimate' : 'ended'}, having run for ${duration(ran)}${entry.piece ? ' in all' : ''}.`,
+    );
     this.over = true;
   }
 

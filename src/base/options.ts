@@ -3,8 +3,8 @@ import * as z from 'zod/mini';
 import { SchedsimError } from './errors.ts';
 import { listed, parseDuration, quoted } from './text.ts';
 
-/** How a value is written on a command line: `numbers` and `texts` are separated by commas. */
-export type OptionKind = 'number' | 'numbers' | 'text' | 'texts' | 'switch';
+/** How a value is written on a command line: `numbers` and `texts` are separated by commas, and `pairs` repeat the flag. */
+export type OptionKind = 'number' | 'numbers' | 'text' | 'texts' | 'switch' | 'pairs';
 
 export interface Option<Value = unknown> {
   readonly kind: OptionKind;
@@ -51,9 +51,9 @@ export const numeric = {
   },
 } as const;
 
-/** `highPriority` as `high-priority`. */
+/** `highPriority` as `high-priority`. A name with a dot is in the site's own words, and stays. */
 export function flagName(name: string): string {
-  return name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`);
+  return name.includes('.') ? name : name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`);
 }
 
 /** Whether an option is in seconds, as its declaration tells users. It then takes a duration such as `12h` too. */

@@ -70,6 +70,12 @@ export function duration(seconds: number): string {
   return seconds < 3599.5 ? pair('m', 's') : seconds < 86_370 ? pair('h', 'm') : pair('d', 'h');
 }
 
+/** Seconds as one would type them, in the largest unit that divides them: "90m", "2d". */
+export function shortDuration(seconds: number): string {
+  const unit = (['d', 'h', 'm'] as const).find((one) => seconds % SECONDS_IN[one] === 0) ?? 's';
+  return `${seconds / SECONDS_IN[unit]}${unit}`;
+}
+
 /** The seconds in "90d", "1h30m" or "1.5w"; undefined for any other text, a bare number included. */
 export function parseDuration(text: string): number | undefined {
   if (!/^(\d+(\.\d+)?[smhdw] ?)+$/.test(text)) return undefined;

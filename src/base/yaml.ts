@@ -1,5 +1,5 @@
 // Import this on demand: the yaml package is slow to load.
-import { parseDocument, visit } from 'yaml';
+import { isPair, parseDocument, visit } from 'yaml';
 import { causeOf, SchedsimError } from './errors.ts';
 
 /** What web pages and word processors put in place of a space. YAML takes each for a letter. */
@@ -21,6 +21,13 @@ export function parseYaml(bytes: Uint8Array): unknown {
     const document = parseDocument(text);
     const [fault] = [...document.errors, ...document.warnings];
     if (fault) throw fault;
+    // To YAML, +2 is 2. To a site, two more nodes are not two nodes.
+    visit(document, {
+      Scalar(_, node, path) {
+        const isOfNodes = path.some((above) => isPair(above) && /^nodes\./i.test(String(above.key)));
+        if (isOfNodes && node.source?.startsWith('+')) node.value = node.source;
+      },
+    });
     content = document.toJS();
   } catch (error) {
     throw new SchedsimError(`it is not valid YAML: ${causeOf(error).split('\n')[0].replace(/:$/, '')}`);

@@ -10,7 +10,7 @@ import { slurmCount, slurmDuration, slurmFactor, slurmList, slurmTres } from './
 
 const QOS = {
   command:
-    'sacctmgr -P show qos format=Name,Priority,Preempt,PreemptMode,Flags,UsageFactor,LimitFactor,GrpJobs,GrpTRES,MaxJobsPU,MaxTRESPU,MaxJobsAccruePU,MaxJobsPA,MaxTRESPA',
+    'sacctmgr -P show qos format=Name,Priority,Preempt,PreemptMode,Flags,UsageFactor,LimitFactor,GrpJobs,GrpTRES,MaxWall,MaxJobsPU,MaxTRESPU,MaxJobsAccruePU,MaxJobsPA,MaxTRESPA',
   needs: ['Name'],
   scope: QOS_COLUMNS,
 };
@@ -59,28 +59,31 @@ export function readQos(source: Source, findings: Findings): Qos[] {
     const name = nameIn(row, 'Name').toLowerCase();
     if (names.has(name)) throw refusal(row, `the QOS ${quoted(name)} is already defined`);
     names.add(name);
-    const preemptMode = cells.get('preemptmode')?.value.toLowerCase();
-    return {
-      name,
-      priority: readValue(cells.get('priority'), slurmCount) ?? 0,
-      preempt: wordsOf(cells, 'preempt'),
-      preemptMode: preemptMode === 'cluster' ? undefined : preemptMode,
-      graceTime: readValue(cells.get('gracetime'), slurmDuration) || undefined,
-      usageFactor: readValue(cells.get('usagefactor'), slurmFactor) ?? 1,
-      flags: wordsOf(cells, 'flags'),
-      ...limitsOf(cells, findings),
-      maxJobsPerUser: readValue(cells.get('maxjobspu'), slurmCount),
-      maxTresPerUser: tresOf(cells, 'maxtrespu', findings),
-      maxJobsPerAccount: readValue(cells.get('maxjobspa'), slurmCount),
-      maxTresPerAccount: tresOf(cells, 'maxtrespa', findings),
-    };
+    return qosOf(name, cells, findings);
   });
 }
 
-function associationOf(row: Row, parent: number, findings: Findings): Association {
-  const { cells } = row;
+export function qosOf(name: string, cells: Fields, findings: Findings): Qos {
+  const preemptMode = cells.get('preemptmode')?.value.toLowerCase();
   return {
-    account: nameIn(row, 'Account'),
+    name,
+    priority: readValue(cells.get('priority'), slurmCount) ?? 0,
+    preempt: wordsOf(cells, 'preempt'),
+    preemptMode: preemptMode === 'cluster' ? undefined : preemptMode,
+    graceTime: readValue(cells.get('gracetime'), slurmDuration) || undefined,
+    usageFactor: readValue(cells.get('usagefactor'), slurmFactor) ?? 1,
+    flags: wordsOf(cells, 'flags'),
+    ...limitsOf(cells, findings),
+    maxJobsPerUser: readValue(cells.get('maxjobspu'), slurmCount),
+    maxTresPerUser: tresOf(cells, 'maxtrespu', findings),
+    maxJobsPerAccount: readValue(cells.get('maxjobspa'), slurmCount),
+    maxTresPerAccount: tresOf(cells, 'maxtrespa', findings),
+  };
+}
+
+export function associationOf(account: string, cells: Fields, parent: number, findings: Findings): Association {
+  return {
+    account,
     user: cells.get('user')?.value,
     partition: cells.get('partition')?.value,
     parent,
@@ -133,7 +136,12 @@ export function readAssociations(source: Source, cluster: string | undefined, fi
       chain.add(above);
     }
     for (const link of [...chain].reverse()) {
-      const association = associationOf(link, indexOf.get(parentOf(link)) ?? -1, findings);
+      const association = associationOf(
+        nameIn(link, 'Account'),
+        link.cells,
+        indexOf.get(parentOf(link)) ?? -1,
+        findings,
+      );
       if (association.user === undefined) indexOf.set(association.account, associations.length);
       associations.push(association);
       placed.add(link);

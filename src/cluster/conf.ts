@@ -28,8 +28,9 @@ export function refusal(place: Place, cause: string): SchedsimError {
   return new SchedsimError(`${placeText(place)}: ${cause}`);
 }
 
-/** Reads a pair's value, and names the pair in any refusal. */
+/** Reads a pair's value, and names the pair in any refusal, if it is from a file. */
 export function readValue<Value>(pair: Setting | undefined, read: (text: string) => Value): Value | undefined {
+  if (pair?.file === '') return read(pair.value);
   return pair && within(`${placeText(pair)}: ${printable(pair.name)}`, () => read(pair.value));
 }
 

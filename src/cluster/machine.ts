@@ -168,4 +168,11 @@ export interface Machine {
   readonly warnings: readonly string[];
   /** @internal Every file that was read, so that no output replaces one. */
   readonly files: readonly string[];
+  /** @internal Where this machine is a change to a site: that site's own rules. */
+  readonly before?: Rules;
+  /** @internal What becomes of a job that is over a time limit. Without it, only one that kept to `before` is split. */
+  readonly overLimit?: 'split' | 'kill' | 'refuse';
 }
+
+/** @internal What decides a job's limits. */
+export type Rules = Pick<Machine, 'partitions' | 'qos' | 'associations' | 'settings'>;

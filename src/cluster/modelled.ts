@@ -151,9 +151,9 @@ export const PARTITION_KEYS: Scope = {
     TotalCPUs TotalNodes TRES NodeSets`),
 };
 
-const LIMITS = { GrpJobs: text, GrpTRES: text };
+const LIMITS = { GrpJobs: text, GrpTRES: text, MaxWall: text };
 /** A job that broke one of these never ran. */
-const OF_SUBMITTING = '(Grp|Max)Submit.* MinTRES MaxTRES MaxTRESPerNode MaxWall';
+const OF_SUBMITTING = '(Grp|Max)Submit.* MinTRES MaxTRES MaxTRESPerNode';
 
 /** Columns that are not named here are left out wherever they hold a value. */
 export const QOS_COLUMNS: Scope = {

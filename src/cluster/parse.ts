@@ -50,7 +50,7 @@ function byKind(statements: readonly Statement[]): (kind: string) => Statement[]
 }
 
 /** Freezes all of it, and takes out the keys that are undefined, so that JSON gives back the same. */
-function frozen<Value>(value: Value): Value {
+export function frozen<Value>(value: Value): Value {
   if (typeof value !== 'object' || value === null || Object.isFrozen(value)) return value;
   if (Array.isArray(value)) value.forEach(frozen);
   else

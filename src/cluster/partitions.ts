@@ -56,7 +56,7 @@ function memoryRules(own: Fields, site: Fields): MemoryRules {
   return { defMemPerCpu, defMemPerNode, defMemPerGpu, maxMemPerCpu, maxMemPerNode };
 }
 
-function partitionOf(name: string, fields: Fields, site: Fields, nodes: readonly number[]): Partition {
+export function partitionOf(name: string, fields: Fields, site: Fields, nodes: readonly number[]): Partition {
   const count = (key: string): number | undefined => readValue(fields.get(key), slurmCount);
   const word = (key: string): string | undefined =>
     readValue(fields.get(key), (text) => (isUnset(text) ? undefined : text.toLowerCase()));

@@ -26,7 +26,7 @@ export interface PlacedRun {
   readonly next: number;
 }
 
-function runAt({ machine, tape }: Placements, at: number): PlacedRun {
+export function runAt({ machine, tape }: Placements, at: number): PlacedRun {
   const parts: Part[] = [];
   let next = at + RUN.length;
   while (parts.length < tape[at + RUN.parts]) {
@@ -50,26 +50,25 @@ export function namesOf({ machine }: Placements, run: PlacedRun | undefined): st
   return nodesOf(run?.parts ?? []).map((node) => machine.nodes[node].name);
 }
 
-/** Adds the CPUs, memory and GPUs that a job's latest run held, times `seconds`, to `sums`. It makes no objects. */
-export function addHeld(sums: Float64Array, { machine, tape, latest }: Placements, job: number, seconds: number): void {
-  let at = latest[job] + RUN.length;
-  for (let parts = tape[latest[job] + RUN.parts]; parts > 0; parts--) {
+/** Adds the CPUs, memory and GPUs that the run at a place on the tape held to `sums`. It makes no objects. */
+export function addHeld(sums: Float64Array, { machine, tape }: Placements, place: number): void {
+  let at = place + RUN.length;
+  for (let parts = tape[place + RUN.parts]; parts > 0; parts--) {
     const columns = GPUS + machine.nodes[tape[at++]].gpus.length;
-    const times = tape[at++] * seconds;
+    const times = tape[at++];
     for (let column = 0; column < columns; column++) sums[Math.min(column, GPUS)] += tape[at++] * times;
   }
 }
 
-/** The CPUs that each job's runs before its latest held, by the job and the run's start with a space between. */
-export function earlierWidths(placements: Placements): Map<string, number> {
-  const widths = new Map<string, number>();
-  for (let at = 0; at < placements.tape.length; ) {
-    const { job, start, parts, next } = runAt(placements, at);
-    const cpus = cpusIn(parts);
-    if (at !== placements.latest[job]) widths.set(`${job} ${start}`, cpus);
-    at = next;
+/** Where each job's runs before its latest are on the tape, by the job and the run's start with a space between. */
+export function earlierRuns(placements: Placements): Map<string, { place: number; procs: number }> {
+  const runs = new Map<string, { place: number; procs: number }>();
+  for (let place = 0; place < placements.tape.length; ) {
+    const { job, start, parts, next } = runAt(placements, place);
+    if (place !== placements.latest[job]) runs.set(`${job} ${start}`, { place, procs: cpusIn(parts) });
+    place = next;
   }
-  return widths;
+  return runs;
 }
 
 /** Lost trials and runs that were cut short included. */

@@ -38,6 +38,10 @@ const ALIASES = new Map(
   }),
 );
 
+export function columnName(written: string): string {
+  return ALIASES.get(written.toLowerCase()) ?? written;
+}
+
 export interface Table {
   /** In lower case. */
   readonly columns: readonly string[];
@@ -51,10 +55,7 @@ export function readTable({ file, text }: Source, { command, needs }: TableKind,
     return { columns: [], rows: [] };
   }
   const [header, ...body] = lines;
-  const names = header.words.split('|').map((cell) => {
-    const name = cell.replace(/\s/g, '');
-    return ALIASES.get(name.toLowerCase()) ?? name;
-  });
+  const names = header.words.split('|').map((cell) => columnName(cell.replace(/\s/g, '')));
   const columns = names.map((name) => name.toLowerCase());
   const missing = needs.find((name) => !columns.includes(name.toLowerCase()));
   if (missing) {

@@ -3,6 +3,7 @@ import { string } from '@oclif/core/flags';
 import { SchedsimError } from '../base/errors.ts';
 import { flagName } from '../base/options.ts';
 import { listed, printable, quoted } from '../base/text.ts';
+import { changeAxesOf } from '../experiment/axes.ts';
 import { type Axes, designOptions, type Experiment, type PolicyEntry, RECORDED } from '../experiment/definition.ts';
 import { loadMeasure, measureOptions } from '../experiment/judging/load-measure.ts';
 import type { Measure } from '../experiment/judging/measure.ts';
@@ -18,7 +19,7 @@ import { replayOptions } from '../replay/settings.ts';
 import { shortfalls } from '../report/verdict.ts';
 import { parameterOptions } from '../scheduler/policy/parameters.ts';
 import type { Trace } from '../workload/trace.ts';
-import { flagsOf, valuesFrom } from './flags.ts';
+import { flagsOf, splitPairs, valuesFrom } from './flags.ts';
 import { machineFlag, openMachine } from './open-machine.ts';
 import { openTraceWith, traceFiles, traceFlags } from './open-trace.ts';
 import { paramFlag, scenarioFlag, splitParams } from './run-flags.ts';
@@ -50,8 +51,9 @@ export const experimentFlags = {
 };
 
 function axesFrom(flags: Record<string, unknown>): Axes {
-  const axes = Object.entries(replayOptions).flatMap(([name, declared]) => {
-    const text = flags[flagName(name)] as string | boolean | undefined;
+  const axes = Object.entries(replayOptions).flatMap(([name, declared]): [string, readonly unknown[]][] => {
+    const text = flags[flagName(name)] as string | string[] | boolean | undefined;
+    if (Array.isArray(text)) return Object.entries(changeAxesOf(Object.fromEntries(splitPairs(text, `--${name}`))));
     return text === undefined ? [] : [[name, settingValues(name, declared, text)]];
   });
   return Object.fromEntries(axes);

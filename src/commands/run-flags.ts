@@ -1,13 +1,12 @@
 // The flags that describe one run, for every command that makes one.
 import { string } from '@oclif/core/flags';
-import { SchedsimError } from '../base/errors.ts';
-import { parseNumber, quoted } from '../base/text.ts';
+import { parseNumber } from '../base/text.ts';
 import { loadPolicy, sourceOf } from '../replay/policies.ts';
 import { loadScenario } from '../replay/scenario-file.ts';
 import { type ReplayOptions, replayOptions, resolveSettings } from '../replay/settings.ts';
 import type { ParameterValue, Policy } from '../scheduler/policy/contract.ts';
 import { durationFor, parameterOptions, resolveParameters } from '../scheduler/policy/parameters.ts';
-import { flagsOf, valuesFrom } from './flags.ts';
+import { flagsOf, splitPairs, valuesFrom } from './flags.ts';
 import { machineFiles, machineFlag } from './open-machine.ts';
 
 export const paramFlag = string({
@@ -35,15 +34,8 @@ export const runFlags = {
 };
 
 /** The name and the text of each --param. */
-export function splitParams(texts: readonly string[] = []): [name: string, text: string][] {
-  const pairs = texts.map((text): [string, string] => {
-    const [, name, value] = /^([^=]+)=(.*)$/s.exec(text) ?? [];
-    if (name === undefined) throw new SchedsimError(`--param must be NAME=VALUE, not ${quoted(text)}`);
-    return [name, value];
-  });
-  const repeated = pairs.find(([name], at) => pairs.findIndex(([other]) => other === name) < at);
-  if (repeated) throw new SchedsimError(`--param ${repeated[0]} is given twice`);
-  return pairs;
+export function splitParams(texts?: readonly string[]): [name: string, text: string][] {
+  return splitPairs(texts, '--param');
 }
 
 /** A parameter's text as the type that the policy declares. Text that is not of it stays text, to be refused. */

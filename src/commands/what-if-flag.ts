@@ -3,6 +3,8 @@ import { string } from '@oclif/core/flags';
 import { located, SchedsimError } from '../base/errors.ts';
 import { flagName, type OptionTable } from '../base/options.ts';
 import { listed, quoted } from '../base/text.ts';
+import { CHANGE_NAMES, isChange } from '../cluster/changes/options.ts';
+import { changeAxesOf } from '../experiment/axes.ts';
 import type { Experiment, WhatIfEntry } from '../experiment/definition.ts';
 import { changeable } from '../experiment/what-if.ts';
 import { readMachine } from '../replay/machine.ts';
@@ -12,7 +14,7 @@ import { parameterValues, settingValues } from './value-lists.ts';
 
 export const whatIfFlag = string({
   description:
-    'Add an arm: the first policy with one replay flag or parameter changed, or with another scenario or machine; may be repeated',
+    'Add an arm: the first policy with one replay flag, parameter or name of --set changed, or with another scenario or machine; may be repeated',
   helpValue: 'NAME=VALUE',
   multiple: true,
   multipleNonGreedy: true,
@@ -45,7 +47,9 @@ async function changeIn(name: string, text: string, policies: Experiment['polici
   const { policy, parameters } = changeable(policies);
   if (name === 'scenario') return { scenario: { name: basename(text), actions: await loadScenario(text) } };
   if (name === 'machine') return { machine: { name: basename(text), machine: await readMachine(text) } };
-  const settings: OptionTable = replayOptions;
+  if (name === 'set') throw new SchedsimError('give the change itself, as in --what-if nodes.gpu=+2');
+  if (isChange(name)) return { axes: changeAxesOf({ [name]: text }) };
+  const { set: _, ...settings }: OptionTable = replayOptions;
   const setting = Object.keys(settings).find((known) => name === known || name === flagName(known));
   const isParameter = (known: string): boolean => Object.hasOwn(parameters, known);
   const plain = name.replace(/^(param|flag)\./, '');
@@ -61,6 +65,12 @@ async function changeIn(name: string, text: string, policies: Experiment['polici
     return { axes: { [meant]: settingValues(meant, settings[meant], given) } };
   }
   if (name === 'policy') throw new SchedsimError('another policy is another --policy');
-  const names = [...Object.keys(parameters), ...Object.keys(settings).map(flagName), 'scenario', 'machine'];
+  const names = [
+    ...Object.keys(parameters),
+    ...Object.keys(settings).map(flagName),
+    'scenario',
+    'machine',
+    ...CHANGE_NAMES,
+  ];
   throw new SchedsimError(`there is no such thing to change; choose from ${listed(names, 'and')}`);
 }

@@ -1,7 +1,8 @@
 // The values to try for each option, as files and programs write them, and their combinations.
 import { SchedsimError, within } from '../base/errors.ts';
 import { checkOption, inSeconds, type OptionTable, takesSeconds } from '../base/options.ts';
-import { grouped, parseDuration, quoted } from '../base/text.ts';
+import { grouped, parseDuration, printable, quoted, shortDuration } from '../base/text.ts';
+import { changeOptions, checkChangeName, formOf, withChangesInSet } from '../cluster/changes/options.ts';
 import { replayOptions } from '../replay/settings.ts';
 import type { Policy } from '../scheduler/policy/contract.ts';
 import { asDeclared, durationFor, isDateFor, parameterOptions } from '../scheduler/policy/parameters.ts';
@@ -33,7 +34,10 @@ export function axesOf(
   table: OptionTable = replayOptions,
   numbers = (name: string, text: string) => numbersIn(text, takesSeconds(table[name])),
 ): Axes {
-  const axes = Object.entries(given)
+  const { set, ...others } = table === replayOptions ? withChangesInSet(given) : { ...given, set: undefined };
+  if (set !== undefined && (typeof set !== 'object' || set === null || Array.isArray(set)))
+    throw new SchedsimError(`${where ? `${where}.` : ''}set must be ${changeOptions.set.expects}, not ${quoted(set)}`);
+  const axes = Object.entries(table === replayOptions ? others : given)
     .filter(([, written]) => written !== undefined)
     .map(([name, written]) => {
       const path = where ? `${where}.${name}` : name;
@@ -50,7 +54,38 @@ export function axesOf(
         if (table === replayOptions || !isDateFor(declared, one)) checkOption(path, declared, one);
       return [name, values.map((one) => asDeclared(declared, one))];
     });
+  return { ...Object.fromEntries(axes), ...changeAxesOf(set ?? {}) };
+}
+
+/** Each change to the site is an axis of its own. */
+export function changeAxesOf(set: object): Axes {
+  const axes = Object.entries(set).map(([name, written]) => {
+    checkChangeName(name);
+    const items: unknown[] = [written].flat();
+    if (items.length === 0 || items.some((item) => typeof item !== 'string' && typeof item !== 'number'))
+      throw new SchedsimError(`${printable(name)} must be a value or a list of values, not ${quoted(written)}`);
+    return [name, items.flatMap((item) => within(printable(name), () => changeValues(name, String(item))))];
+  });
   return Object.fromEntries(axes);
+}
+
+/** The values in a list or a range. A time of only digits and colons is one value, in Slurm's notation. */
+function changeValues(name: string, text: string): string[] {
+  const form = formOf(name);
+  if (form === 'list') return [text];
+  return text.split(',').flatMap((item) => {
+    const part = item.trim();
+    if (part === '' && text !== '') throw new SchedsimError(`the list ${quoted(text)} has an empty item`);
+    if (!part.includes(':') || (form === 'time' && !/[a-z]/.test(part))) return part;
+    const ends = part.split(':');
+    if (form === 'time' && (ends.length < 3 || ends.some((end) => parseDuration(end) === undefined)))
+      throw new SchedsimError(`a range of times needs a step, and a unit in each part, as in 4h:12h:2h`);
+    const isSigned = form === 'nodes' && ends.slice(0, 2).some((end) => /^[+-]/.test(end));
+    return numbersIn(part, form === 'time').map((value) => {
+      if (typeof value === 'string') return value;
+      return form === 'time' ? shortDuration(value) : `${isSigned && value >= 0 ? '+' : ''}${value}`;
+    });
+  });
 }
 
 /** A list or a range for a parameter, which may be written in durations whatever its unit. Dates stay text. */

@@ -6,6 +6,7 @@ import { causeOf, located, SchedsimError, within } from '../base/errors.ts';
 import { type Option, type OptionTable, takesSeconds } from '../base/options.ts';
 import { quoted } from '../base/text.ts';
 import { parseYaml } from '../base/yaml.ts';
+import { isChange, withChangesInSet } from '../cluster/changes/options.ts';
 import type { Machine } from '../cluster/machine.ts';
 import { archiveLog } from '../formats/archive/catalogue.ts';
 import { readOptions } from '../formats/options.ts';
@@ -50,6 +51,7 @@ function writable(declared: Option): z.ZodMiniType {
 }
 
 function sweepable(declared: Option): z.ZodMiniType {
+  if (declared.kind === 'pairs') return z.record(z.string(), z.unknown());
   const schema = writable(declared);
   const range = declared.kind === 'number' ? [z.string().check(z.regex(/^[-+\w.]+([:,] *[-+\w.]+)+$/))] : [];
   return z.union([schema, z.array(schema).check(z.minLength(1)), ...range]);
@@ -182,6 +184,9 @@ function checked(content: unknown): z.infer<ReturnType<typeof schemaOf>> {
     if (Array.isArray(file[list]))
       file[list] = file[list].map((entry) => (typeof entry === 'string' ? { [field]: entry } : entry));
   }
+  const gathered = (given: unknown): unknown =>
+    typeof given === 'object' && given && !Array.isArray(given) ? withChangesInSet(given) : given;
+  if (Array.isArray(file.whatIf)) file.whatIf = file.whatIf.map(gathered);
   const result = schemaOf(false).safeParse(file);
   if (result.success) return result.data;
   const issue = result.error.issues.find(({ code }) => code === 'unrecognized_keys') ?? result.error.issues[0];
@@ -192,7 +197,11 @@ function checked(content: unknown): z.infer<ReturnType<typeof schemaOf>> {
     const inWhatIf = issue.path[0] === 'whatIf';
     const setting = `; write ${camel}${inWhatIf ? '' : ', under settings'}`;
     const other = inWhatIf ? '; write a parameter under params' : camel === 'whatIf' ? '; write whatIf' : '';
-    const hint = Object.hasOwn(replayOptions, camel) ? setting : other;
+    const hint = Object.hasOwn(replayOptions, camel)
+      ? setting
+      : isChange(key)
+        ? '; write it under set, in settings'
+        : other;
     throw new SchedsimError(`${where || 'an experiment'} has no field ${quoted(key)}${hint}`);
   }
   const value = issue.path.reduce<unknown>((parent, key) => Object(parent)[key], file);

@@ -6,6 +6,7 @@ import { flagName, resolveOptions } from '../base/options.ts';
 import { buildId } from '../base/package.ts';
 import { nameOf } from '../formats/source.ts';
 import { MAX_SEED } from '../kernel/random.ts';
+import { checkChanges } from '../replay/machine.ts';
 import { configurePolicy, type PolicyRecord, sourceOf } from '../replay/policies.ts';
 import { type Action, type ActionRecord, recordOf } from '../replay/scenario.ts';
 import { resolveSettings, type Settings } from '../replay/settings.ts';
@@ -153,7 +154,12 @@ export function planFor(experiment: Experiment): (traces: readonly Trace[]) => P
       sha256,
       options,
     }));
-    const changedLogs = traces.map((trace) => changes.map((change) => logKey(changedTrace(trace, change))));
+    const moved = traces.map((trace) => changes.map((change) => changedTrace(trace, change)));
+    for (const { cell, changed } of grid) {
+      checkChanges(traces[cell.log], cell.settings);
+      for (const [at, settings] of changed.entries()) checkChanges(moved[cell.log][at], settings);
+    }
+    const changedLogs = moved.map((own) => own.map(logKey));
     const cells = grid.map(({ words, cell, changed }) => ({
       label: [...(logs.length > 1 || words.length === 0 ? [labels[cell.log]] : []), ...words].join(', '),
       ...cell,

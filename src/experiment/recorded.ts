@@ -20,8 +20,9 @@ export function storedPolicy(policy: PolicyRecord): PolicyRecord | null {
   return policy.name === RECORDED && fileIdOf(policy) === undefined ? null : policy;
 }
 
-export function checkRecordable({ load, reservations }: Settings, scenario: readonly unknown[]): void {
-  const change = load !== 1 ? '--load' : reservations > 0 ? '--reservations' : scenario.length > 0 && '--scenario';
+export function checkRecordable({ load, reservations, set }: Settings, scenario: readonly unknown[]): void {
+  const change =
+    load !== 1 ? '--load' : reservations > 0 ? '--reservations' : set ? '--set' : scenario.length > 0 && '--scenario';
   if (change) throw new SchedsimError(`recorded is what really happened, so it cannot be compared under ${change}`);
 }
 

@@ -1,6 +1,7 @@
 // An experiment as a program asks for it.
 import { SchedsimError, within } from '../base/errors.ts';
 import { counted, quoted } from '../base/text.ts';
+import type { Changes } from '../cluster/changes/options.ts';
 import type { Machine } from '../cluster/machine.ts';
 import { loadPolicy } from '../replay/policies.ts';
 import { type Action, checkAction, type Seconds } from '../replay/scenario.ts';
@@ -20,7 +21,8 @@ type Tried<Values> = { readonly [Name in keyof Values]?: Values[Name] | readonly
 type Params = Tried<Record<string, ParameterValue>>;
 
 /** The options of `replay` but its policy. */
-interface Circumstances extends Tried<Omit<ReplayOptions, 'policy' | 'params' | 'scenario' | 'machine'>> {
+interface Circumstances extends Tried<Omit<ReplayOptions, 'policy' | 'params' | 'scenario' | 'machine' | 'set'>> {
+  readonly set?: Tried<Changes>;
   readonly params?: Params;
   readonly scenario?: readonly Action[];
   readonly machine?: Machine;

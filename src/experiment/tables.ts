@@ -1,7 +1,7 @@
 // The tables of a results folder, each a heading and its rows. They hold no timings and no paths, so the same runs give the same bytes.
 import type { Cell } from '../base/csv.ts';
 import { flagName } from '../base/options.ts';
-import { replayOptions, type Settings } from '../replay/settings.ts';
+import { changeTexts, replayOptions, type Settings } from '../replay/settings.ts';
 import { totalOf } from '../workload/reasons.ts';
 import { ratioOf } from './interval.ts';
 import { ALL_JOBS } from './judging/jobs.ts';
@@ -52,7 +52,7 @@ function judged(results: Results, run: RunEntry, name: string): Cell[] {
 }
 
 /** Programs may read columns by their places, so a setting that version 1 lacked comes after all that it had. */
-const LATER_SETTINGS: readonly (keyof Settings)[] = ['placement', 'draw', 'width'];
+const LATER_SETTINGS: readonly (keyof Settings)[] = ['placement', 'draw', 'width', 'set', 'overLimit'];
 
 function* runsTable(results: Results): Generator<Cell[]> {
   const { arms } = results;
@@ -75,6 +75,7 @@ function* runsTable(results: Results): Generator<Cell[]> {
     const given = settingsAt(results, run.cell, run.arm);
     const values = { ...given, processors: measures?.processors ?? given.processors };
     const cellOf = (name: keyof Settings): Cell => {
+      if (name === 'set') return changeTexts(given).join(' ');
       const value = values[name];
       return typeof value === 'object' ? value.join(' ') : value;
     };

@@ -1,7 +1,7 @@
 // A what-if is one more arm: the baseline with something changed.
 import { SchedsimError } from '../base/errors.ts';
 import { flagName, type OptionTable } from '../base/options.ts';
-import { onMachine } from '../replay/machine.ts';
+import { nodeCode, onMachine } from '../replay/machine.ts';
 import type { ActionRecord } from '../replay/scenario.ts';
 import type { Policy } from '../scheduler/policy/contract.ts';
 import { parameterOptions } from '../scheduler/policy/parameters.ts';
@@ -62,5 +62,5 @@ export function changedValues(values: Record<string, unknown>, { entry, settings
 }
 
 export function changedTrace(trace: Trace, { entry }: Change): Trace {
-  return entry.machine ? onMachine(trace, entry.machine.machine) : trace;
+  return entry.machine ? onMachine(trace, nodeCode().insteadOf(trace.cluster?.machine, entry.machine.machine)) : trace;
 }

@@ -40,8 +40,9 @@ export class Mirror {
     const places: number[] = [];
     let next = 0;
     for (let place = 0; place < queue.length; place++) {
-      const { index } = queue[place];
-      if (queued.has(index)) {
+      const { index, submit } = queue[place];
+      // A job's next piece has the index of the last, and a later submit.
+      if (queued.get(index)?.submit === submit) {
         while (before[next].index !== index) left.push(before[next++].index);
         next++;
       } else {

@@ -43,6 +43,7 @@ export interface Outcome {
   readonly alone: Replay;
   /** With sharing, on its own log's clock; NaN for a job that never ran. */
   readonly start: Float64Array;
+  readonly firstStart: Float64Array;
   readonly ranAt: Int32Array;
 }
 
@@ -170,6 +171,7 @@ function outcomesOf({ sites }: Plan, alone: readonly Replay[], results: readonly
       workload: { ...workload, procs },
       alone: alone[site],
       start: results[site].start.slice(0, workload.count),
+      firstStart: results[site].firstStart.slice(0, workload.count),
       ranAt: new Int32Array(workload.count).fill(site),
     };
   });
@@ -177,6 +179,7 @@ function outcomesOf({ sites }: Plan, alone: readonly Replay[], results: readonly
     for (let at = 0; at < guests.length; at += 3) {
       const [index, home, job] = [guests[at], guests[at + 1], guests[at + 2]];
       outcomes[home].start[job] = start[index] - sites[host].offset + sites[home].offset;
+      outcomes[home].firstStart[job] = outcomes[home].start[job];
       outcomes[home].ranAt[job] = host;
     }
   }

@@ -7,6 +7,7 @@ import type { Context, Message } from '../kernel/model/contract.ts';
 import { RandomStream, STREAMS } from '../kernel/random.ts';
 import { seedOf } from '../kernel/seeds.ts';
 import type { Engine } from '../scheduler/engine.ts';
+import { firstStartOf } from '../scheduler/pieces.ts';
 import { guestOf } from './guests.ts';
 import type { Plan, SitePlan } from './plan.ts';
 import type { Destination, Routing } from './routing.ts';
@@ -23,6 +24,8 @@ interface Report {
 export interface SiteResult {
   /** By index in its engine, on its log's clock. */
   readonly start: Float64Array;
+  /** For a job that ran in pieces, when the first began. */
+  readonly firstStart: Float64Array;
   /** Each guest's index here, its home, and its index there. */
   readonly guests: Int32Array;
 }
@@ -106,7 +109,9 @@ export class Site {
     this.engine.jobs.rule.parts.closeProcess?.(true);
     const guests: number[] = [];
     for (let guest = this.guests; guest; guest = guest.earlier) guests.push(guest.index, guest.home, guest.job);
-    return { start: this.engine.schedule().start, guests: Int32Array.from(guests) };
+    const schedule = this.engine.schedule();
+    const { start } = schedule;
+    return { start, firstStart: start.map((_, job) => firstStartOf(schedule, job)), guests: Int32Array.from(guests) };
   }
 
   private report(): Report {

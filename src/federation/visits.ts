@@ -29,12 +29,13 @@ export function visitsOf(
   });
 }
 
-/** 1 for each job that is tied to its own machine: by a reservation, or by asking for features or hosts. */
+/** 1 for each job that is tied to its own machine: by a reservation, by running in pieces, or by asking for features or hosts. */
 function homebound(home: Workload): Uint8Array {
   const { cluster } = home.trace;
   const choosy = new Set(cluster?.requests.filter((request) => isChoosy(request, cluster.machine)));
   return new Uint8Array(home.count).map((_, job) => {
     const request = requestOf(home, job);
+    if ((home.piece?.[job] ?? Infinity) < Infinity) return 1;
     return !Number.isNaN(home.requestedStart?.[job] ?? NaN) || (request && choosy.has(request)) ? 1 : 0;
   });
 }

@@ -85,15 +85,15 @@ export class History {
       });
       return;
     }
-    const finished = happening === 'ended' && entry.run <= entry.hardLimit;
-    this.close(entry.index, now, !finished);
-    if (!finished || entry.index < roster.workload.warmUp) return;
-    const wait = entry.start - (Number.isNaN(entry.requestedStart) ? entry.submit : entry.requestedStart);
+    this.close(entry.index, now, happening !== 'ended' || entry.run > entry.hardLimit);
+    if (happening !== 'ended' || !entry.finishes || entry.index < roster.workload.warmUp) return;
+    const [{ submit, requestedStart }, done] = [entry.piece?.first ?? entry, entry.piece?.done ?? 0];
+    const wait = entry.start - done - (Number.isNaN(requestedStart) ? submit : requestedStart);
     for (const totals of own) {
       totals.finished++;
       totals.wait += wait;
-      totals.drift += entry.submit - (roster.workload.submit[entry.index] ?? entry.submit);
-      totals.slowdown += slowdownOf(wait, entry.run);
+      totals.drift += submit - (roster.workload.submit[entry.index] ?? submit);
+      totals.slowdown += slowdownOf(wait, done + entry.run);
     }
   }
 

@@ -57,12 +57,19 @@ function unmet(asked: Request, partition: number, shares: readonly Share[]): str
   return enough ? undefined : 'holds less than it asked for';
 }
 
-/** Every way in which the placements are impossible, a sentence each. */
-export function* placementFaults({ workload, start }: Schedule, placements: Placements): Generator<string> {
+/** Every way in which the placements are impossible, a sentence each. `done` is each job's time in earlier pieces. */
+export function* placementFaults(
+  { workload, start }: Schedule,
+  placements: Placements,
+  done: Float64Array,
+): Generator<string> {
   const { nodes } = placements.machine;
   for (let job = 0; job < workload.count; job++) {
     const run = latestRun(placements, job);
-    if (Number.isFinite(start[job]) && (run?.start !== start[job] || run.end !== start[job] + workload.run[job]))
+    if (
+      Number.isFinite(start[job]) &&
+      (run?.start !== start[job] + done[job] || run.end !== start[job] + workload.run[job])
+    )
       yield `job ${idOf(workload, job)} has no nodes for its run`;
   }
   const changes = nodes.map((): Change[] => []);

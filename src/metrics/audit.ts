@@ -15,7 +15,11 @@ export function audit(schedule: Schedule, mayNotFinish = false): string[] {
   if (start.length !== workload.count) return [`${start.length} jobs are scheduled, of ${workload.count}`];
 
   const runs = Array.from({ length: workload.count }, (): [from: number, until: number][] => []);
-  for (const { job, start: from, end } of interruptions) runs[job].push([from, end]);
+  const done = new Float64Array(workload.count);
+  for (const { job, start: from, end, cause } of interruptions) {
+    runs[job].push([from, end]);
+    if (cause === 'limit') done[job] += end - from;
+  }
   const changes = new Map<number, number>();
   const change = (time: number, processors: number): void => {
     changes.set(time, (changes.get(time) ?? 0) + processors);
@@ -24,7 +28,7 @@ export function audit(schedule: Schedule, mayNotFinish = false): string[] {
     const trial = lostTrialStart?.[job] ?? NaN;
     if (!Number.isNaN(trial)) attempts.push([trial, trial + trialLength]);
     attempts.sort(([first], [second]) => first - second);
-    if (Number.isFinite(start[job])) attempts.push([start[job], start[job] + workload.run[job]]);
+    if (Number.isFinite(start[job])) attempts.push([start[job] + done[job], start[job] + workload.run[job]]);
     else if (!mayNotFinish) report(job, 'never runs');
 
     let ready = workload.submit[job];
@@ -51,7 +55,7 @@ export function audit(schedule: Schedule, mayNotFinish = false): string[] {
     free += changes.get(time) ?? 0;
     if (free < 0 && faults.length < MOST_FAULTS) faults.push(`the machine is over-full by ${-free} at time ${time}`);
   }
-  for (const fault of schedule.placements ? placementFaults(schedule, schedule.placements) : []) {
+  for (const fault of schedule.placements ? placementFaults(schedule, schedule.placements, done) : []) {
     if (faults.length === MOST_FAULTS) break;
     faults.push(fault);
   }

@@ -1,6 +1,8 @@
 // The runs in a window of a schedule, few enough to draw.
+
 import { type Band, bandsOf, nodeNames, type Share, sharesOf, wholeNodes } from '../cluster/bands.ts';
-import { latestRun, type Placements } from '../cluster/placements.ts';
+import { type Placements, runAt } from '../cluster/placements.ts';
+import { firstStartOf, runsOf, type WorkingRun } from '../scheduler/pieces.ts';
 import { FATES, type Fate, type Schedule } from '../scheduler/schedule.ts';
 import { classOfEstimate, idOf } from '../workload/workload.ts';
 
@@ -39,24 +41,26 @@ const MOST_BOXES = 3000;
 
 export function ganttOf(schedule: Schedule, bounds: readonly number[], { from, until }: Window): Gantt {
   const { workload, start, fate, placements } = schedule;
-  const { count, run, procs, estimate } = workload;
-  const area = (job: number): number =>
-    procs[job] * (Math.min(until, start[job] + run[job]) - Math.max(from, start[job]));
-  const inside: number[] = [];
-  for (let job = 0; job < count; job++) if (start[job] < until && start[job] + run[job] > from) inside.push(job);
+  const { count, run, estimate } = workload;
+  const area = (one: WorkingRun): number => one.procs * (Math.min(until, one.end) - Math.max(from, one.start));
+  const inside: WorkingRun[] = [];
+  for (let job = 0; job < count; job++) {
+    if (!(start[job] + run[job] > from && firstStartOf(schedule, job) < until)) continue;
+    inside.push(...runsOf(schedule, job).filter((one) => one.start < until && one.end > from));
+  }
   const largest = inside.toSorted((one, other) => area(other) - area(one)).slice(0, MOST_RUNS);
   const sites = placements && sitesOf(placements, largest);
   const runs = largest
     .slice(0, sites?.size)
-    .sort((one, other) => start[one] - start[other] || one - other)
-    .map((job) => ({
-      job: idOf(workload, job),
-      start: start[job],
-      end: start[job] + run[job],
-      procs: procs[job],
-      class: classOfEstimate(estimate[job], bounds),
-      fate: FATES[fate[job]],
-      ...sites?.get(job),
+    .sort((one, other) => one.start - other.start || one.job - other.job)
+    .map((one) => ({
+      job: idOf(workload, one.job),
+      start: one.start,
+      end: one.end,
+      procs: one.procs,
+      class: classOfEstimate(estimate[one.job], bounds),
+      fate: FATES[fate[one.job]],
+      ...sites?.get(one),
     }));
   const gantt = { from, until, runs, leftOut: inside.length - runs.length };
   if (placements === undefined) return gantt;
@@ -67,17 +71,17 @@ export function ganttOf(schedule: Schedule, bounds: readonly number[], { from, u
   return { ...gantt, bands: bandsOf(placements.machine), outages };
 }
 
-/** Of the first jobs, until their boxes are too many. */
-function sitesOf(placements: Placements, jobs: readonly number[]): Map<number, Site> {
+/** Of the first runs, until their boxes are too many. */
+function sitesOf(placements: Placements, runs: readonly WorkingRun[]): Map<WorkingRun, Site> {
   const { machine } = placements;
-  const sites = new Map<number, Site>();
+  const sites = new Map<WorkingRun, Site>();
   let boxes = 0;
-  for (const job of jobs) {
+  for (const run of runs) {
     if (boxes >= MOST_BOXES) break;
-    const parts = latestRun(placements, job)?.parts ?? [];
+    const { parts } = runAt(placements, run.place);
     const shares = sharesOf(parts);
     for (const [first, count, cpus] of shares) boxes += cpus === machine.nodes[first].cpus ? 1 : count;
-    sites.set(job, { shares, nodes: nodeNames(machine, parts) });
+    sites.set(run, { shares, nodes: nodeNames(machine, parts) });
   }
   return sites;
 }

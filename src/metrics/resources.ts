@@ -1,6 +1,7 @@
 // How much of each of a machine's resources a schedule used.
 import { amountsOf, GPUS } from '../cluster/placement.ts';
-import { latestRun, type Placements } from '../cluster/placements.ts';
+import { type Placements, runAt } from '../cluster/placements.ts';
+import { runsOf } from '../scheduler/pieces.ts';
 import type { Schedule } from '../scheduler/schedule.ts';
 import type { Measures, NodesUse, ResourceUse, Scarcest } from './measures.ts';
 import type { Usage } from './usage.ts';
@@ -47,16 +48,17 @@ function scarcestOf(use: NodesUse): Scarcest {
 }
 
 /** For CPUs, memory and GPUs in turn, what was held on each node times the seconds for which it was. */
-function heldByNode({ workload, start }: Schedule, placements: Placements): Float64Array[] {
+function heldByNode(schedule: Schedule, placements: Placements): Float64Array[] {
   // These are first the steps from each node to the next, so that a wide job costs no more than a narrow one.
   const sums = [0, 1, 2].map(() => new Float64Array(placements.machine.nodes.length + 1));
-  for (let job = 0; job < workload.count; job++) {
-    if (Number.isNaN(start[job])) continue;
-    for (const { first, count, held } of latestRun(placements, job)?.parts ?? []) {
-      for (let column = 0; column < held.length; column++) {
-        const steps = sums[Math.min(column, GPUS)];
-        steps[first] += held[column] * workload.run[job];
-        steps[first + count] -= held[column] * workload.run[job];
+  for (let job = 0; job < schedule.workload.count; job++) {
+    for (const { start, end, place } of runsOf(schedule, job)) {
+      for (const { first, count, held } of runAt(placements, place).parts) {
+        for (let column = 0; column < held.length; column++) {
+          const steps = sums[Math.min(column, GPUS)];
+          steps[first] += held[column] * (end - start);
+          steps[first + count] -= held[column] * (end - start);
+        }
       }
     }
   }

@@ -1,6 +1,8 @@
 // The measures that apply only to some replays. Each function gives its section, or nothing.
-import { earlierWidths } from '../cluster/placements.ts';
-import { FATES, type Fate, type Schedule, waitOf } from '../scheduler/schedule.ts';
+
+import { earlierRuns } from '../cluster/placements.ts';
+import { firstStartOf } from '../scheduler/pieces.ts';
+import { FATES, type Fate, type Schedule } from '../scheduler/schedule.ts';
 import type { Workload } from '../workload/workload.ts';
 import type { Measures } from './measures.ts';
 
@@ -9,7 +11,8 @@ export function reservationDelays(schedule: Schedule): number[] {
   const { requestedStart, warmUp, count } = schedule.workload;
   const delays: number[] = [];
   for (let job = warmUp; requestedStart !== undefined && job < count; job++) {
-    if (!Number.isNaN(requestedStart[job] + schedule.start[job])) delays.push(waitOf(schedule, job));
+    if (!Number.isNaN(requestedStart[job] + schedule.start[job]))
+      delays.push(firstStartOf(schedule, job) - requestedStart[job]);
   }
   return delays;
 }
@@ -43,8 +46,8 @@ function countOf({ fate }: Schedule, wanted: Fate): number {
 
 /** The processors of a run that was lost. On unlike nodes they may differ from those of the job's last. */
 function lostWidths({ workload, placements }: Schedule): (job: number, start: number) => number {
-  const earlier = placements && earlierWidths(placements);
-  return (job, start) => earlier?.get(`${job} ${start}`) ?? workload.procs[job];
+  const earlier = placements && earlierRuns(placements);
+  return (job, start) => earlier?.get(`${job} ${start}`)?.procs ?? workload.procs[job];
 }
 
 export function trialsOf(schedule: Schedule, available: number): Pick<Measures, 'trials'> {
@@ -63,7 +66,11 @@ export function trialsOf(schedule: Schedule, available: number): Pick<Measures, 
 }
 
 export function disruptionOf(schedule: Schedule): Pick<Measures, 'disruption'> {
-  const { interruptions, capacity } = schedule;
+  const { capacity } = schedule;
+  // A piece's work is lost only if its job never finishes.
+  const interruptions = schedule.interruptions.filter(
+    ({ job, cause }) => cause !== 'limit' || Number.isNaN(schedule.start[job]),
+  );
   const cancelled = countOf(schedule, 'cancelled');
   const stranded = countOf(schedule, 'stranded');
   if (capacity.length + interruptions.length + cancelled + stranded === 0) return {};

@@ -1,5 +1,6 @@
 import { GPUS, MEMORY } from '../cluster/placement.ts';
 import { addHeld } from '../cluster/placements.ts';
+import { runsOf } from '../scheduler/pieces.ts';
 import type { Schedule } from '../scheduler/schedule.ts';
 import { classOfEstimate } from '../workload/workload.ts';
 import { usageOf } from './usage.ts';
@@ -47,7 +48,7 @@ export class SpanMeans {
 }
 
 export function timelineOf(schedule: Schedule, bounds: readonly number[]): Timeline {
-  const { count, submit, run, procs, estimate, requestedStart } = schedule.workload;
+  const { count, submit, estimate, requestedStart } = schedule.workload;
   const { from, makespan } = usageOf(schedule);
   const step = makespan / SPANS;
   const classes = Array.from({ length: bounds.length + 1 }, () => new SpanMeans());
@@ -55,15 +56,17 @@ export function timelineOf(schedule: Schedule, bounds: readonly number[]): Timel
   const { placements } = schedule;
   const held = new Float64Array(GPUS + 1);
   for (let job = 0; job < count; job++) {
-    const start = (schedule.start[job] - from) / step;
-    if (Number.isNaN(start)) continue;
-    classes[classOfEstimate(estimate[job], bounds)].add(start, start + run[job] / step, procs[job]);
-    if (requestedStart === undefined || Number.isNaN(requestedStart[job]))
-      queued.add((submit[job] - from) / step, start, 1);
-    if (placements === undefined) continue;
-    addHeld(held.fill(0), placements, job, 1);
-    memory.add(start, start + run[job] / step, held[MEMORY]);
-    gpus.add(start, start + run[job] / step, held[GPUS]);
+    let ready = requestedStart === undefined || Number.isNaN(requestedStart[job]) ? submit[job] : NaN;
+    for (const run of runsOf(schedule, job)) {
+      const [start, end] = [(run.start - from) / step, (run.end - from) / step];
+      classes[classOfEstimate(estimate[job], bounds)].add(start, end, run.procs);
+      if (!Number.isNaN(ready)) queued.add((ready - from) / step, start, 1);
+      ready = run.end;
+      if (placements === undefined) continue;
+      addHeld(held.fill(0), placements, run.place);
+      memory.add(start, end, held[MEMORY]);
+      gpus.add(start, end, held[GPUS]);
+    }
   }
   const timeline = { from, step, processors: classes.map((jobClass) => jobClass.means()), queued: queued.means() };
   return placements ? { ...timeline, memory: memory.means(), gpus: gpus.means() } : timeline;

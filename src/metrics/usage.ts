@@ -1,3 +1,4 @@
+import { earlierPieces } from '../scheduler/pieces.ts';
 import type { Schedule } from '../scheduler/schedule.ts';
 import { offeredLoad } from '../workload/workload.ts';
 
@@ -25,6 +26,9 @@ export function usageOf(schedule: Schedule): Usage {
     finished++;
     work += procs[job] * run[job];
   }
+  // On unlike nodes, a job's earlier pieces may have held other widths than its last.
+  for (const piece of [...earlierPieces(schedule).values()].flat())
+    if (!Number.isNaN(start[piece.job])) work += (piece.procs - procs[piece.job]) * (piece.end - piece.start);
   return { from, makespan: until - from, finished, work, available: availableBetween(schedule, from, until) };
 }
 

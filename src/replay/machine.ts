@@ -1,5 +1,8 @@
 // Machines of nodes. All their code is loaded on demand, so a replay on a pool pays nothing for it.
 import { SchedsimError } from '../base/errors.ts';
+import type { ValuesOf } from '../base/options.ts';
+import { printable } from '../base/text.ts';
+import type { changeOptions } from '../cluster/changes/options.ts';
 import type { Machine } from '../cluster/machine.ts';
 import type { Trace } from '../workload/trace.ts';
 import { type Width, withWidth } from '../workload/width.ts';
@@ -11,6 +14,7 @@ let loaded: NodeCode | undefined;
 /** A log is often replayed many times on one machine. */
 const lastFitted = new WeakMap<Trace, Trace>();
 const widened = new WeakMap<Trace, Partial<Record<Width, Trace>>>();
+const lastChanged = new WeakMap<Trace, { key: string; changed: Trace }>();
 
 /** For a machine that did not come from `readMachine` in this thread. */
 export async function loadNodeCode(): Promise<void> {
@@ -53,6 +57,27 @@ export function atWidth(trace: Trace, width: Width | undefined): Trace {
   known[width] ??= cluster ? onMachine(atWidth(cluster.logged, width), cluster.machine) : withWidth(trace, width);
   widened.set(trace, known);
   return known[width];
+}
+
+type ChangeSettings = Partial<ValuesOf<typeof changeOptions>>;
+
+/** Refuses a change that matches nothing. It gives the changed machine, and puts no job on it. */
+export function checkChanges(trace: Trace, { set }: ChangeSettings): Machine | undefined {
+  if (set === undefined) return trace.cluster?.machine;
+  if (trace.cluster) return nodeCode().changedFor(trace, trace.cluster.machine, set);
+  throw new SchedsimError(`${printable(Object.keys(set)[0])} changes a site's files, so it needs --machine`);
+}
+
+/** The log on its machine as the settings change that. */
+export function asChanged(trace: Trace, { set, overLimit }: ChangeSettings): Trace {
+  if ((set ?? (trace.cluster && overLimit)) === undefined) return trace;
+  const key = JSON.stringify([set, overLimit]);
+  const known = lastChanged.get(trace);
+  if (known?.key === key) return known.changed;
+  const machine = checkChanges(trace, { set }) as Machine;
+  const changed = nodeCode().fitTrace(trace, Object.freeze({ ...machine, overLimit }));
+  lastChanged.set(trace, { key, changed });
+  return changed;
 }
 
 function notAMachine(): Error {

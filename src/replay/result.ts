@@ -4,6 +4,7 @@ import type { Fidelity } from '../metrics/fidelity.ts';
 import { measure } from '../metrics/measure.ts';
 import type { Measures } from '../metrics/measures.ts';
 import { boundedSlowdownOf, slowdownOf } from '../metrics/slowdown.ts';
+import { firstStartOf } from '../scheduler/pieces.ts';
 import { FATES, type Fate, type Schedule, waitOf } from '../scheduler/schedule.ts';
 import type { Trace } from '../workload/trace.ts';
 import { classOfEstimate, idOf, userOf, type Workload } from '../workload/workload.ts';
@@ -34,6 +35,7 @@ export interface ScheduledJob {
   readonly class: number;
   readonly priority: 'high' | 'low';
   readonly requestedStart: number | undefined;
+  /** A job that ran in pieces has the start of its first and the end of its last. Its wait includes the breaks. */
   readonly start: number;
   readonly end: number;
   readonly wait: number;
@@ -87,7 +89,7 @@ export function scheduledJob(schedule: Schedule, job: number, bounds: readonly n
     class: classOfEstimate(workload.estimate[job], bounds),
     priority: workload.lowPriority?.[job] ? 'low' : 'high',
     requestedStart: Number.isNaN(requested) ? undefined : requested,
-    start: start[job],
+    start: firstStartOf(schedule, job),
     end: start[job] + run,
     wait,
     slowdown: slowdownOf(wait, run),

@@ -8,7 +8,7 @@ import { prepareWorkload } from '../workload/prepare.ts';
 import type { Trace } from '../workload/trace.ts';
 import { asWorkload, type Workload } from '../workload/workload.ts';
 import { withFidelity } from './fidelity.ts';
-import { atWidth, nodeCode, onMachine } from './machine.ts';
+import { asChanged, atWidth, nodeCode, onMachine } from './machine.ts';
 import { configurePolicy, type PolicyRecord } from './policies.ts';
 import { type Reach, reachOf, strayActions } from './reach.ts';
 import { type Replay, resultOf } from './result.ts';
@@ -91,12 +91,19 @@ export class Run implements Simulation {
     const { policy: reference = 'easy', params, scenario = [], machine, ...values } = options;
     const settings = resolveSettings(values);
     const log = atWidth(trace, settings.width);
-    const placed = machine === undefined ? log : onMachine(log, machine);
+    const placed = asChanged(machine === undefined ? log : onMachine(log, machine), settings);
     const { record, ...policy } = configurePolicy(reference, params, placed);
-    const prepared = prepare(partsOf(policy.policy).site?.view(placed) ?? placed, settings);
+    const prepared = prepare(partsOf(policy.policy).site?.view(placed, policy.params) ?? placed, settings);
     const { cluster } = prepared.trace;
     if (settings.placement && !cluster) throw new SchedsimError('--placement needs --machine: a pool has no nodes');
-    const unused = cluster ? nodeCode().unusedBy(policy, prepared, settings.placement) : [];
+    const unused = cluster
+      ? [
+          ...nodeCode().unusedBy(policy, prepared, settings.placement),
+          ...nodeCode().idleChanges(policy, prepared, settings.set),
+        ]
+      : settings.overLimit
+        ? ['A pool has no time limits, so --over-limit has no effect.']
+        : [];
     const dependencies = settings.feedback ? inferDependencies(prepared) : undefined;
     const workload = asWorkload({
       ...prepared,

@@ -35,7 +35,7 @@ export interface EngineSetup {
 /** One site's run, an instant at a time. It does no I/O, and shares nothing that changes with any other. */
 export class Engine {
   readonly jobs: Jobs;
-  /** How many jobs have arrived, and how many have finished. */
+  /** How many jobs and later pieces have arrived, and how many jobs have finished. */
   arrived = 0;
   finished = 0;
   /** The time of the last instant that was simulated. */
@@ -179,6 +179,11 @@ export class Engine {
   private endNext(now: number): boolean {
     if (this.jobs.running.nextEnd > now) return false;
     const entry = this.jobs.endNext();
+    if (entry.state === 'gone' && !entry.finishes) {
+      const { roster } = this.jobs;
+      this.admit(new Entry(roster.pieceOf(roster.submission(entry.index), entry), now, this.arrived++));
+      return true;
+    }
     if (entry.state === 'gone') this.finished++;
     if (this.steering !== undefined) this.steering.ended(entry);
     else if (entry.state === 'gone') this.arrivals.ended(entry.index, now);
@@ -195,12 +200,16 @@ export class Engine {
       ledger.moveSubmit(index, now);
       if (index < workload.count) job = { ...job, requestedStart: requestedAt(workload, index, now) };
     }
-    const entry = new Entry(job, now, this.arrived++);
+    const entry = new Entry(roster.pieceOf(job), now, this.arrived++);
     if (keeps !== undefined && !roster.isGuest(index) && !keeps(index)) {
       jobs.dismiss(entry, 'moved');
       this.arrivals.ended(index, now);
-    } else if (this.steering === undefined || this.steering.admits(entry)) {
-      jobs.arrive(entry);
+    } else {
+      this.admit(entry);
     }
+  }
+
+  private admit(entry: Entry): void {
+    if (this.steering === undefined || this.steering.admits(entry)) this.jobs.arrive(entry);
   }
 }

@@ -10,6 +10,16 @@ export interface Submission {
   readonly low: number;
   /** NaN if it asks for no reservation. */
   readonly requestedStart: number;
+  /** Present if this is one piece of a job, with the piece's own estimate and run. */
+  readonly piece?: Piece;
+}
+
+export interface Piece {
+  /** The seconds for which the job's earlier pieces ran. */
+  readonly done: number;
+  readonly isLast: boolean;
+  /** In a later piece: what the job's wait is counted from. */
+  readonly first?: Pick<Entry, 'submit' | 'requestedStart'>;
 }
 
 /** What a job is waiting for or doing: its `trial`, its `reservation`, or its turn in the `queue`. */
@@ -40,6 +50,7 @@ export class Entry implements Submission {
   readonly run: number;
   readonly low: number;
   readonly requestedStart: number;
+  readonly piece: Piece | undefined;
   readonly submit: number;
   /** How many jobs arrived before it. */
   readonly arrival: number;
@@ -85,6 +96,7 @@ export class Entry implements Submission {
     this.run = job.run;
     this.low = job.low;
     this.requestedStart = job.requestedStart;
+    this.piece = job.piece;
     this.submit = submit;
     this.arrival = arrival;
     this.limit = job.estimate;
@@ -99,6 +111,11 @@ export class Entry implements Submission {
   /** The longest that it can run on its route, whatever was predicted. Only Slurm lets a run pass its estimate. */
   get hardLimit(): number {
     return this.route === 'trial' ? this.limit : Math.max(this.estimate, this.run);
+  }
+
+  /** Whether the job is over when this run ends: it is no trial that runs out, and no piece but the last. */
+  get finishes(): boolean {
+    return this.run <= this.hardLimit && (this.piece === undefined || this.piece.isLast);
   }
 }
 

@@ -80,6 +80,22 @@ export class Roster {
     };
   }
 
+  /** What is submitted of a job at first, or `after` one of its pieces. Most jobs are one piece. */
+  pieceOf(job: Submission, after?: Entry): Submission {
+    const longest = this.workload.piece?.[job.index] ?? Infinity;
+    if (longest === Infinity) return job;
+    const done = after === undefined ? 0 : (after.piece?.done ?? 0) + after.run;
+    const first = after && (after.piece?.first ?? { submit: after.submit, requestedStart: after.requestedStart });
+    const isLast = job.estimate - done <= longest;
+    return {
+      ...job,
+      estimate: Math.min(longest, job.estimate - done),
+      run: isLast ? job.run - done : longest,
+      requestedStart: done > 0 ? NaN : job.requestedStart,
+      piece: Object.freeze({ done, isLast, first }),
+    };
+  }
+
   idOf(index: number): string {
     const { workload } = this;
     return index < workload.count ? idOf(workload, index) : this.shared[index - workload.count].id;

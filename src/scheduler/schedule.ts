@@ -9,19 +9,22 @@ import type { Workload } from '../workload/workload.ts';
 export const FATES = ['pivot', 'backfill', 'trial', 'reservation', 'rule', 'cancelled', 'stranded', 'moved'] as const;
 export type Fate = (typeof FATES)[number];
 
-/** A run that a scenario cut short, or that Slurm evicted. */
+/** A run that a scenario cut short, that Slurm evicted, or that ended at the site's limit. Only the last keeps its work. */
 export interface Interruption {
   readonly job: number;
   readonly start: number;
   readonly end: number;
-  readonly cause: 'failure' | 'cancel' | 'preemption';
+  readonly cause: 'failure' | 'cancel' | 'preemption' | 'limit';
 }
 
 /** A finished simulation. Its columns are indexed like its workload's. */
 export interface Schedule {
   /** The jobs as they were submitted: feedback moves submits, and a scenario may add jobs. */
   readonly workload: Workload;
-  /** The start of the run that finished the job, which ends `run` later; NaN if it never finished. */
+  /**
+   * The start of the run that finished the job, which ends `run` later; NaN if it never finished. For a job that ran in
+   * pieces it is still `run` before the end, so that the breaks count as waiting. `runsOf` says when it really ran.
+   */
   readonly start: Float64Array;
   /** An index into FATES. */
   readonly fate: Uint8Array;

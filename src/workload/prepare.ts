@@ -32,6 +32,7 @@ export function prepareWorkload(trace: Trace, settings: WorkloadSettings): Workl
     count,
     ...selection,
     ...jobs,
+    piece: cutToLimits(trace, record, jobs, altered),
     lowPriority: priorities ? (priorities.includes(1) ? priorities : undefined) : drawPriorities(count, settings),
     requestedStart: requestedStarts ?? drawReservations(jobs.submit, settings),
     added: [],
@@ -98,6 +99,29 @@ function jobColumns(
   tallyUp(altered, 'noEstimate', unestimated);
   tallyUp(altered, 'killedAtEstimate', killed);
   return { submit, pace, run, estimate, procs };
+}
+
+/** Changes the runs and estimates that are over the site's limits, and gives the length of each job's pieces. */
+function cutToLimits(
+  { cluster }: Trace,
+  record: Int32Array,
+  { run, estimate }: Pick<Workload, 'run' | 'estimate'>,
+  altered: Tally,
+): Workload['piece'] {
+  if (cluster?.cutTo === undefined) return undefined;
+  const piece = new Float64Array(record.length).fill(Infinity);
+  for (let job = 0; job < record.length; job++) {
+    const limit = cluster.cutTo[record[job]];
+    if (estimate[job] <= limit) continue;
+    // The seconds that Slurm took to enforce a job's own limit make no piece of their own.
+    const pieces = Math.ceil(Math.min(run[job], estimate[job]) / limit);
+    const fate = pieces === 1 ? 'limitCut' : cluster.machine.overLimit === 'kill' ? 'killedAtLimit' : 'splitAtLimit';
+    estimate[job] = fate === 'splitAtLimit' ? Math.min(estimate[job], pieces * limit) : limit;
+    if (fate === 'splitAtLimit') piece[job] = limit;
+    if (fate === 'killedAtLimit') run[job] = limit;
+    tallyUp(altered, fate);
+  }
+  return altered.splitAtLimit ? piece : undefined;
 }
 
 function drawPriorities(count: number, settings: WorkloadSettings): Uint8Array | undefined {

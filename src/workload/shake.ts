@@ -21,13 +21,14 @@ export function shaken(workload: Workload, { share, seconds }: Shake, seed: numb
     for (let job = 0; job < order.length; job++) copy[job] = column[order[job]];
     return copy;
   };
-  const { record, run, estimate, procs, lowPriority, requestedStart, submit } = workload;
+  const { record, run, estimate, piece, procs, lowPriority, requestedStart, submit } = workload;
   return asWorkload({
     ...workload,
     submit: reordered(moved),
     record: reordered(record),
     run: reordered(run),
     estimate: reordered(estimate),
+    piece: piece && reordered(piece),
     procs: reordered(procs),
     lowPriority: lowPriority && reordered(lowPriority),
     // A reservation keeps its lead.

@@ -89,6 +89,8 @@ export interface Cluster {
   /** For each record, an index into `notes`: why it could never run, or else what was guessed about it. */
   readonly note: Int32Array;
   readonly notes: readonly (readonly Reason[])[];
+  /** For each record, the site's time limit if its own is cut to that, else Infinity. Absent if none is cut. */
+  readonly cutTo: Float64Array | undefined;
 }
 
 /** A log as read. It never changes, and serves any number of replays. */

@@ -26,6 +26,11 @@ export interface Workload {
   /** Positive, and no more than the estimate unless the trace's jobs run past their limits. */
   readonly run: Float64Array;
   readonly estimate: Float64Array;
+  /**
+   * The longest that each job may run at a time; absent unless some job needs several pieces. The estimate of such a job
+   * is what all its pieces ask for.
+   */
+  readonly piece: Float64Array | undefined;
   readonly procs: Int32Array;
   /** 1 for low priority; absent when every job's is high. */
   readonly lowPriority: Uint8Array | undefined;
@@ -46,7 +51,7 @@ export interface Workload {
  * which would slow down every loop over the jobs, and have it compiled again for each run of a sweep.
  */
 export function asWorkload(fields: Workload): Workload {
-  const { trace, count, processors, record, submit, pace, run, estimate, procs } = fields;
+  const { trace, count, processors, record, submit, pace, run, estimate, piece, procs } = fields;
   const { lowPriority, requestedStart, added, warmUp, skipped, altered, warnings } = fields;
   return {
     trace,
@@ -57,6 +62,7 @@ export function asWorkload(fields: Workload): Workload {
     pace,
     run,
     estimate,
+    piece,
     procs,
     lowPriority,
     requestedStart,

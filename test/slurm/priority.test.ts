@@ -1,6 +1,6 @@
 // Every order and factor here was worked out from docs/slurm.md.
 import { describe, expect, test } from 'vitest';
-import { Accounts } from '../../src/scheduler/slurm/accounts.ts';
+import { Accounts } from '../../src/cluster/associations.ts';
 import { FairTree } from '../../src/scheduler/slurm/fair-tree.ts';
 import { play, siteOf, startsOf, table } from './support.ts';
 

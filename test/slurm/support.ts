@@ -47,7 +47,7 @@ export async function play(conf, jobs, { files, ...options } = {}) {
   const faults = audit(schedule, options.scenario !== undefined);
   if (faults.length > 0) throw new Error(faults.join('\n'));
   const namesOf = (job) =>
-    nodesOf(latestRun(schedule.placements, job)?.parts ?? []).map((at) => machine.nodes[at].name);
+    nodesOf(latestRun(schedule.placements, job)?.parts ?? []).map((at) => schedule.placements.machine.nodes[at].name);
   const starts = [...schedule.start];
   return { starts, nodes: starts.map((_, job) => namesOf(job).join(' ')), jobs: [...result.jobs()], summary, schedule };
 }

@@ -1,11 +1,12 @@
 // Whether a change did anything, and if not, why.
 import { createHash } from 'node:crypto';
 import { listed } from '../../base/text.ts';
+import { enforcesLimits } from '../../cluster/associations.ts';
 import type { Machine } from '../../cluster/machine.ts';
 import { everyRun } from '../../cluster/placements.ts';
 import { type PolicyRecord, SLURM } from '../../replay/policies.ts';
 import type { Schedule } from '../../scheduler/schedule.ts';
-import { enforcesLimits, type SlurmParameters } from '../../scheduler/slurm/parameters.ts';
+import type { SlurmParameters } from '../../scheduler/slurm/parameters.ts';
 import type { Pair } from '../interval.ts';
 
 /** How an arm's machine differs from the baseline's. */
@@ -74,7 +75,7 @@ function excuseFor(row: string, field: string, { name, sha256, params }: PolicyR
   if (!isOfNodes && (name !== SLURM || sha256 !== undefined))
     return `This policy does not follow what was changed in %. Only slurm does.`;
   const stated = params as SlurmParameters;
-  if (isLimit && !isOfNodes && !enforcesLimits(stated))
+  if (isLimit && !isOfNodes && !enforcesLimits(stated.AccountingStorageEnforce))
     return 'The limits of % are not enforced, since AccountingStorageEnforce does not include limits.';
   if (isLimit) return 'The limit that was changed in % held back no job that could otherwise have started.';
   const weight = WEIGHTS[`${table} ${field}` as keyof typeof WEIGHTS];

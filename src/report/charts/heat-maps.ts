@@ -38,8 +38,9 @@ interface Point {
 
 /** An arm's settings in a case, by their flags, and its parameters. */
 export function valuesAt(results: Results, cell: number, arm: number): Map<string, unknown> {
+  const { set, ...settings } = settingsAt(results, cell, arm);
   return new Map<string, unknown>([
-    ...Object.entries(settingsAt(results, cell, arm)).map(([name, value]) => [flagName(name), value] as const),
+    ...Object.entries({ ...settings, ...set }).map(([name, value]) => [flagName(name), value] as const),
     ...Object.entries(results.arms[arm].policy?.params ?? {}).map(
       ([name, value]) => [`parameter ${name}`, value] as const,
     ),

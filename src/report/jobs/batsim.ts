@@ -1,6 +1,8 @@
 // Batsim's jobs CSV, which evalys plots.
+
 import { csvRow } from '../../base/csv.ts';
 import { inPieces } from '../../formats/output.ts';
+import { runsOf, type WorkingRun } from '../../scheduler/pieces.ts';
 import type { Schedule } from '../../scheduler/schedule.ts';
 import { idOf } from '../../workload/workload.ts';
 import { outcomeOf } from './outcome.ts';
@@ -13,17 +15,17 @@ const HEADER =
 /** Batsim's name for a simulation's first workload. */
 const WORKLOAD_NAME = 'w0';
 
-/** Rows come in order of start, so that only running jobs' processors are remembered. Unfinished jobs come last. */
+/**
+ * Rows come in order of start, so that only running jobs' processors are remembered. Unfinished jobs come last.
+ * Each piece of a job has a row.
+ */
 export function* jobsAsBatsim(schedule: Schedule): Generator<string> {
   const { workload, start, capacity } = schedule;
-  const { count, submit, run, procs, estimate } = workload;
-  const endOf = (job: number): number => start[job] + run[job];
-  const jobs = new Int32Array(count).map((_, job) => job);
+  const { submit, run, procs, estimate } = workload;
+  const jobs = Array.from(start.keys());
   const unfinished = jobs.filter((job) => Number.isNaN(start[job]));
-  const byStart = jobs
-    .filter((job) => !Number.isNaN(start[job]))
-    .sort((one, other) => start[one] - start[other] || one - other);
-  const byEnd = byStart.toSorted((one, other) => endOf(one) - endOf(other));
+  const byStart = jobs.flatMap((job) => runsOf(schedule, job)).sort((one, other) => one.start - other.start);
+  const byEnd = byStart.toSorted((one, other) => one.end - other.end);
   const request = (job: number) => [
     idOf(workload, job),
     WORKLOAD_NAME,
@@ -36,21 +38,23 @@ export function* jobsAsBatsim(schedule: Schedule): Generator<string> {
   const free = new FreeProcessors(
     capacity.reduce((most, { processors }) => Math.max(most, processors), workload.processors),
   );
-  const held = new Map<number, Ranges>();
+  const held = new Map<WorkingRun, Ranges>();
   let ended = 0;
   yield HEADER;
   yield* inPieces(byStart.length, (place) => {
-    const job = byStart[place];
-    for (; held.has(byEnd[ended]) && endOf(byEnd[ended]) <= start[job]; ended++) {
+    const own = byStart[place];
+    const { job } = own;
+    for (; held.has(byEnd[ended]) && byEnd[ended].end <= own.start; ended++) {
       free.release(held.get(byEnd[ended]) ?? []);
       held.delete(byEnd[ended]);
     }
-    const ranges = free.take(procs[job]);
-    held.set(job, ranges);
+    const ranges = free.take(own.procs);
+    held.set(own, ranges);
     const ending =
       outcomeOf(schedule, job) === 'killed' ? [0, 'COMPLETED_WALLTIME_REACHED'] : [1, 'COMPLETED_SUCCESSFULLY'];
-    const turnaround = endOf(job) - submit[job];
-    const times = [start[job], run[job], endOf(job), start[job] - submit[job], turnaround, turnaround / run[job]];
+    const turnaround = own.end - submit[job];
+    const ran = own.start === start[job] && own.end === start[job] + run[job] ? run[job] : own.end - own.start;
+    const times = [own.start, ran, own.end, own.start - submit[job], turnaround, turnaround / ran];
     return csvRow([...request(job), ...ending, ...times, rangesText(ranges), -1, '']);
   });
   yield* inPieces(unfinished.length, (place) =>

@@ -3,6 +3,7 @@ import { gpusIn, MEMORY } from '../../cluster/placement.ts';
 import { latestRun, namesOf, type PlacedRun, type Placements } from '../../cluster/placements.ts';
 import { inPieces } from '../../formats/output.ts';
 import { boundedSlowdownOf, slowdownOf } from '../../metrics/slowdown.ts';
+import { firstStartOf } from '../../scheduler/pieces.ts';
 import { FATES, type Schedule, waitOf } from '../../scheduler/schedule.ts';
 import { classOfEstimate, idOf, requestOf, userOf } from '../../workload/workload.ts';
 import { outcomeOf } from './outcome.ts';
@@ -35,7 +36,7 @@ export function* jobsAsCsv(schedule: Schedule, classBounds: readonly number[]): 
   yield* inPieces(workload.count, (job) => {
     const finished = !Number.isNaN(start[job]);
     const wait = waitOf(schedule, job);
-    const times = finished ? `${start[job]},${start[job] + run[job]}` : ',';
+    const times = finished ? `${firstStartOf(schedule, job)},${start[job] + run[job]}` : ',';
     const measures = finished ? `${wait},${slowdownOf(wait, run[job])},${boundedSlowdownOf(wait, run[job])}` : ',,';
     return (
       `${csvCell(idOf(workload, job))},${submit[job]},${times},${procs[job]},${estimate[job]},${run[job]},${measures},` +

@@ -6,7 +6,7 @@ import type { Distribution, Group } from '../../metrics/measures.ts';
 import { notableParameters, type PolicyRecord } from '../../replay/policies.ts';
 import type { Summary } from '../../replay/result.ts';
 import type { ActionRecord } from '../../replay/scenario.ts';
-import { replayOptions, type Settings } from '../../replay/settings.ts';
+import { changeTexts, replayOptions, type Settings } from '../../replay/settings.ts';
 import { classBounds } from '../../scheduler/options.ts';
 import { REASONS, type Reason, type Tally, totalOf } from '../../workload/reasons.ts';
 import type { Trace } from '../../workload/trace.ts';
@@ -52,6 +52,7 @@ export function changedFlags(settings: Settings): string[] {
     const value: unknown = settings[name as keyof Settings];
     const usual = name === 'classes' ? classBounds({ estimates: settings.estimates }) : declared.default;
     if (value === undefined || String(value) === String(usual)) return [];
+    if (declared.kind === 'pairs') return changeTexts(settings).map((text) => `--${name} ${shellWord(text)}`);
     return declared.kind === 'switch' ? `--${flagName(name)}` : `--${flagName(name)} ${shellWord(String(value))}`;
   });
 }

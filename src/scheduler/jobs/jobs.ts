@@ -102,7 +102,9 @@ export class Jobs implements Scene, Listener {
   arrive(entry: Entry): void {
     const { speculate, trialAbove, trialLength } = this.settings;
     const reserves = !Number.isNaN(entry.requestedStart);
-    entry.route = reserves ? 'reservation' : speculate && entry.estimate > trialAbove ? 'trial' : 'queue';
+    // A job that has run a whole piece is past crashing early.
+    const isTried = speculate && entry.estimate > trialAbove && !entry.piece?.done;
+    entry.route = reserves ? 'reservation' : isTried ? 'trial' : 'queue';
     this.hear('arrived', entry);
     if (reserves) {
       entry.limit = entry.hardLimit;
@@ -201,11 +203,11 @@ export class Jobs implements Scene, Listener {
     entry.start = now;
     this.resources.start(entry, placement);
     this.running.add(entry);
-    this.ledger.record(entry.index, entry.run > entry.hardLimit ? NaN : now, fate);
+    this.ledger.record(entry.index, entry.finishes ? now - (entry.piece?.done ?? 0) : NaN, fate);
     this.hear('started', entry);
   }
 
-  /** Ends the next run that is due. Its job is then gone, or after a trial that ran out, waiting. */
+  /** Ends the next run that is due. Its job or piece is then gone, or after a trial that ran out, waiting. */
   endNext(): Entry {
     const entry = this.running.peek();
     this.hear('ended', entry);
@@ -215,6 +217,8 @@ export class Jobs implements Scene, Listener {
       this.rule.interrupted(entry);
       this.join(entry);
     } else {
+      if (!entry.finishes)
+        this.ledger.interrupt({ job: entry.index, start: entry.start, end: this.now, cause: 'limit' });
       move(entry, 'loose', 'gone');
       this.rule.ended(entry);
     }

@@ -37,7 +37,7 @@ export interface Parts {
     /** These take the place of the declared defaults. */
     defaultsFor(trace: Trace, given: State['params']): State['params'];
     /** The log as the policy takes its jobs in. */
-    view(trace: Trace): Trace;
+    view(trace: Trace, params: State['params']): Trace;
     /** What is assumed, or does not fit the log. It throws if the parameters cannot work together. */
     warnings(trace: Trace, params: State['params']): string[];
   };

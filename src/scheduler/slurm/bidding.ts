@@ -1,8 +1,8 @@
+import { type Accounts, enforcesLimits, qosFor } from '../../cluster/associations.ts';
 import type { Machine, Qos } from '../../cluster/machine.ts';
 import type { Request } from '../../cluster/request.ts';
-import type { Accounts } from './accounts.ts';
 import type { Limits } from './limits.ts';
-import { enforcesLimits, type SlurmParameters } from './parameters.ts';
+import type { SlurmParameters } from './parameters.ts';
 import type { Priorities } from './priority.ts';
 import type { Application, Bid, Demand, Standing, Ticket } from './ticket.ts';
 
@@ -23,7 +23,7 @@ export class Bidding {
     this.machine = machine;
     this.accounts = accounts;
     this.priorities = priorities;
-    this.limits = enforcesLimits(params) ? limits : undefined;
+    this.limits = enforcesLimits(params.AccountingStorageEnforce) ? limits : undefined;
     // With nothing but the order of submits to go by, Slurm does not sort its queue at all.
     const unsorted =
       params.SchedulerType === 'sched/builtin' &&
@@ -61,11 +61,9 @@ export class Bidding {
       const { accounts } = this;
       const rules = this.machine.partitions.at(Math.max(partition, 0));
       const association = accounts.find(job.user, job.account, rules?.name);
-      const defaults = accounts.lineOf(association).map((at) => accounts.all[at].defaultQos);
-      const qos = this.qosNamed(job.qos ?? defaults.find((name) => name !== undefined) ?? 'normal');
-      const both = new Set([this.qosNamed(rules?.qos), qos].filter((known) => known !== undefined));
-      const inOrder = qos?.flags.includes('overpartqos') ? [...both].reverse() : [...both];
-      const { counted, binding } = this.limits?.metersOf(association, inOrder) ?? UNLIMITED;
+      const line = accounts.lineOf(association).map((at) => accounts.all[at]);
+      const { qos, limiting } = qosFor(this.machine.qos, job.qos, line, rules);
+      const { counted, binding } = this.limits?.metersOf(association, limiting) ?? UNLIMITED;
       const preemptLevel = this.preemptorsGoFirst ? this.levelOf(qos, []) : 0;
       standing = { association, qos, tier: rules?.priorityTier ?? 1, preemptLevel, counted, binding };
       this.standings.set(key, standing);

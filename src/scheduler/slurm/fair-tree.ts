@@ -1,5 +1,5 @@
 // Fair Tree: each user association's rank, from its own usage and that of the accounts above it.
-import type { Accounts } from './accounts.ts';
+import type { Accounts } from '../../cluster/associations.ts';
 
 /** One association's own decayed use. It changes only when a job of its own starts or stops. */
 interface Use {

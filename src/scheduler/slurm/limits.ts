@@ -1,9 +1,9 @@
 // The limits of QOS and associations on running jobs.
 import { quoted } from '../../base/text.ts';
+import type { Accounts } from '../../cluster/associations.ts';
 import type { Association, Machine, Qos, Tres } from '../../cluster/machine.ts';
 import { nodesOf, type Placement } from '../../cluster/placement.ts';
 import type { Request } from '../../cluster/request.ts';
-import type { Accounts } from './accounts.ts';
 import { absolute, type Biller } from './relative.ts';
 import type { Bid, Meter, Standing } from './ticket.ts';
 import { allMemoryFor, asked, billed, held, weightsIn } from './tres.ts';

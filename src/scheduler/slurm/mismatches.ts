@@ -1,9 +1,10 @@
 // Where a site's tables and a log do not seem to belong together. The policy would pass over all of these unseen.
 import { counted, listed, quoted } from '../../base/text.ts';
+import { enforcesLimits } from '../../cluster/associations.ts';
 import type { Machine, NodeSpan } from '../../cluster/machine.ts';
 import { dateWriter, isTimeZone, TimeZone } from '../../workload/dates.ts';
 import { type Labels, labelAt, type Trace } from '../../workload/trace.ts';
-import { enforcesLimits, type SlurmParameters } from './parameters.ts';
+import type { SlurmParameters } from './parameters.ts';
 
 const MOST_NAMED = 3;
 
@@ -72,7 +73,7 @@ function unlisted({ records, count }: Trace, machine: Machine, params: SlurmPara
       ? []
       : `${rows ? `${table} lacks` : `${table} was not read or is empty, so nothing describes`} the ${what} of ${counted(jobs, 'job')}: ${listed(shown, 'and')}. ${effect}.`;
   };
-  const enforces = enforcesLimits(params);
+  const enforces = enforcesLimits(params.AccountingStorageEnforce);
   const weighs = (weight: number): boolean => weight > 0 && params.PriorityType === 'priority/multifactor';
   const usesQos =
     qos.length > 0 || enforces || weighs(params.PriorityWeightQOS) || params.PreemptType === 'preempt/qos';

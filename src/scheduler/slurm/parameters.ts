@@ -4,7 +4,7 @@ import { quoted } from '../../base/text.ts';
 import { shortPlace } from '../../cluster/findings.ts';
 import type { Machine, Setting } from '../../cluster/machine.ts';
 import { SETTINGS as SCOPE } from '../../cluster/modelled.ts';
-import { isUnset, slurmCount, slurmDuration, slurmList, slurmYes } from '../../cluster/values.ts';
+import { isUnset, slurmCount, slurmDuration, slurmYes } from '../../cluster/values.ts';
 import type { ParameterValue, ParameterValues } from '../policy/contract.ts';
 import { isBefore, versionWarnings } from './version.ts';
 
@@ -85,10 +85,6 @@ export const SLURM_PARAMETERS = {
 export type SlurmParameters = ParameterValues<typeof SLURM_PARAMETERS>;
 type Declared = (typeof SETTINGS)[keyof typeof SETTINGS];
 type Site = Pick<Machine, 'name' | 'settings'>;
-
-export function enforcesLimits({ AccountingStorageEnforce }: SlurmParameters): boolean {
-  return slurmList(AccountingStorageEnforce).some((word) => /^(limits|safe|all|2)$/i.test(word));
-}
 
 /** Where Slurm's own range is narrower than the parameter's. */
 const REFUSED: Readonly<Record<string, (value: number) => boolean>> = {

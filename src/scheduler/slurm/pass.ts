@@ -1,5 +1,6 @@
 // The `slurm` policy's place in the engine: it follows what happens to the jobs, and carries out what the passes decide.
 import { SchedsimError } from '../../base/errors.ts';
+import { Accounts } from '../../cluster/associations.ts';
 import { cpusIn, nodesOf, type Placement } from '../../cluster/placement.ts';
 import { everyRun, type Placements } from '../../cluster/placements.ts';
 import { requestOf, userOf } from '../../workload/workload.ts';
@@ -8,7 +9,6 @@ import type { Jobs } from '../jobs/jobs.ts';
 import type { Happening } from '../observer.ts';
 import { type Pass, report } from '../pass/pass.ts';
 import type { Nodes } from '../resources/nodes/nodes.ts';
-import { Accounts } from './accounts.ts';
 import { Applications } from './applications.ts';
 import { Controller } from './controller.ts';
 import { membersOf, setOf } from './node-set.ts';
@@ -80,7 +80,7 @@ export class SlurmPass implements Pass, Executor {
       this.noteStart(entry);
     } else if (happening === 'ended' || happening === 'killed' || happening === 'withdrawn') {
       if (this.entries.delete(entry.index)) state.withdraw(entry.index, now);
-      if (happening === 'ended' && entry.run <= entry.hardLimit) state.admission.happened(entry.index, 'end', now);
+      if (happening === 'ended' && entry.finishes) state.admission.happened(entry.index, 'end', now);
       controller.askForPass(now, entry === this.victim ? LEAVING : happening === 'withdrawn' ? 0 : POLL);
     } else if (happening === 'cancelled' || happening === 'stranded' || happening === 'moved') {
       state.admission.happened(entry.index, 'end', now);
@@ -122,7 +122,8 @@ export class SlurmPass implements Pass, Executor {
 
   private applicationOf(entry: Entry): Application {
     const limit = entry.route === 'trial' ? this.jobs.settings.trialLength : entry.estimate;
-    return this.applications.of(entry, this.nodes.requestOf(entry), this.jobs.roster.userOf(entry.index), limit);
+    const job = this.applications.of(entry, this.nodes.requestOf(entry), this.jobs.roster.userOf(entry.index), limit);
+    return entry.piece?.done ? { ...job, begin: entry.submit, dependency: undefined } : job;
   }
 
   private submit(entry: Entry): void {

@@ -1,4 +1,6 @@
 import { SchedsimError } from '../../base/errors.ts';
+import { enforcesLimits } from '../../cluster/associations.ts';
+import { fitTrace } from '../../workload/requests/on-machine.ts';
 import type { Cluster, Trace } from '../../workload/trace.ts';
 import type { Jobs } from '../jobs/jobs.ts';
 import type { PassMaker } from '../pass/choice.ts';
@@ -17,6 +19,20 @@ function clusterOf({ cluster, processors = 1152 }: Trace): Cluster {
     'the policy slurm places jobs on nodes, so it needs --machine: your slurm.conf, or a file with a line such as ' +
       `"NodeName=n[1-${processors / cpus}] CPUs=${cpus}"`,
   );
+}
+
+/** A MaxWall holds as a job is put on the machine, so a parameter that turns limits on or off must put it there anew. */
+function enforcing(trace: Trace, value: string): Trace {
+  const { machine } = clusterOf(trace);
+  const hasWalls = [...machine.qos, ...machine.associations].some(({ maxWall }) => maxWall !== undefined);
+  if (!hasWalls || enforcesLimits(value) === enforcesLimits(machine.settings.accountingstorageenforce?.value ?? ''))
+    return trace;
+  const accountingstorageenforce = { name: 'AccountingStorageEnforce', value, file: '', line: 0 };
+  const fitted = fitTrace(
+    trace,
+    Object.freeze({ ...machine, settings: { ...machine.settings, accountingstorageenforce } }),
+  );
+  return { ...fitted, cluster: Object.freeze({ ...clusterOf(fitted), machine }) };
 }
 
 /** A switch from slurm to slurm changes the parameters, and nothing else. */
@@ -46,7 +62,10 @@ export const slurm = withParts(
         const { machine } = clusterOf(trace);
         return statedParameters(machine, (given.version as string | undefined) ?? statedVersion(machine, trace));
       },
-      view: (trace) => asSubmitted(trace, clusterOf(trace)),
+      view: (given, params) => {
+        const trace = enforcing(given, (params as SlurmParameters).AccountingStorageEnforce);
+        return asSubmitted(trace, clusterOf(trace));
+      },
       warnings: (trace, params) => {
         const [{ machine }, stated] = [clusterOf(trace), params as SlurmParameters];
         return [...checkParameters(stated, machine), ...mismatches(trace, machine, stated)];

@@ -1,10 +1,11 @@
 // Multifactor priority. It is worked out at a job's submit and at the start of each period, so it is a function of the
 // time alone, and no period needs a timer of its own.
+
+import type { Accounts } from '../../cluster/associations.ts';
 import type { Machine, Tres } from '../../cluster/machine.ts';
 import { amountsOf } from '../../cluster/placement.ts';
 import type { Request } from '../../cluster/request.ts';
 import { slurmList } from '../../cluster/values.ts';
-import type { Accounts } from './accounts.ts';
 import { FairTree } from './fair-tree.ts';
 import type { SlurmParameters } from './parameters.ts';
 import { Period } from './period.ts';

@@ -1,6 +1,6 @@
+import type { Accounts } from '../../cluster/associations.ts';
 import type { Machine } from '../../cluster/machine.ts';
 import type { Placement } from '../../cluster/placement.ts';
-import type { Accounts } from './accounts.ts';
 import { Admission } from './admission.ts';
 import { Bidding } from './bidding.ts';
 import { Closures, type Drain } from './closures.ts';

@@ -6,8 +6,9 @@ import type { Request } from '../../cluster/request.ts';
 import type { Reason } from '../reasons.ts';
 import { isFromSlurm, type Labels, labelAt, legendOf, type Records, type Trace } from '../trace.ts';
 import { asksOf, REQUEST_FLAGS, type Stated, sizesOf } from './ask.ts';
-import { Requests, type Venue } from './requests.ts';
+import { Requests } from './requests.ts';
 import { parseSubmitLine, type SubmitFlags } from './submit-line.ts';
+import { type TimeLimit, TimeLimits } from './time-limits.ts';
 
 const NUMBERS = [
   ...(['cores', 'nodes', 'memory', 'memoryPerNode', 'memoryPerCore', 'gpus', 'exclusive'] as const),
@@ -19,7 +20,15 @@ interface Reading {
   readonly request: Request | undefined;
   /** An index into the cluster's notes. */
   readonly note: number;
+  /** The longest that the site lets the job run. */
+  readonly longest: number;
+  /** A job that asks for more than that, and no more than this, has its limit cut. */
+  readonly adaptsUpTo: number;
 }
+
+/** Slurm enforces a limit within a minute. */
+const ENFORCED_WITHIN = 60;
+const NO_REQUEST: Reading = { request: undefined, note: 0, longest: Infinity, adaptsUpTo: 0 };
 
 /** The reading of the record `at`, in a list of those whose values have one hash. */
 interface Known {
@@ -39,9 +48,20 @@ export function fitTrace(given: Trace, machine: Machine): Trace {
   const reader = new RequestReader(trace, machine);
   const [request, note, procs] = [0, 1, 2].map(() => new Int32Array(new SharedArrayBuffer(4 * count)));
   const estimate = new Float64Array(new SharedArrayBuffer(8 * count));
+  let cutTo: Float64Array | undefined;
   for (let at = 0; at < count; at++) {
-    const reading = records.procs[at] > 0 ? reader.read(at) : { request: undefined, note: 0 };
-    const limit = records.estimate[at] > 0 ? undefined : defaultLimit(machine, reading.request, records.run[at]);
+    const reading = records.procs[at] > 0 ? reader.read(at) : NO_REQUEST;
+    const isStated = records.estimate[at] > 0;
+    const asked = isStated ? records.estimate[at] : records.run[at] - ENFORCED_WITHIN;
+    const { longest } = reading;
+    const isCut = asked > longest && asked <= reading.adaptsUpTo;
+    if (isCut) cutTo ??= new Float64Array(new SharedArrayBuffer(8 * count)).fill(Infinity);
+    if (isCut && cutTo) cutTo[at] = longest;
+    const limit = isStated
+      ? undefined
+      : isCut
+        ? Math.ceil(asked / longest) * longest
+        : defaultLimit(machine, reading, asked);
     request[at] = reading.request?.id ?? -1;
     note[at] =
       limit === undefined ? reading.note : reader.noteOf([...reader.notes[reading.note], 'limitFromPartition']);
@@ -58,6 +78,7 @@ export function fitTrace(given: Trace, machine: Machine): Trace {
       ...warningsOf(trace),
       ...machine.warnings,
       ...reader.warnings,
+      ...guessedQosWarning(trace, reader.notes),
       ...memoryWarning(machine, reader.requests.all),
       ...gpuWarning(trace, machine, reader.requests.all),
     ],
@@ -68,6 +89,7 @@ export function fitTrace(given: Trace, machine: Machine): Trace {
       request,
       notes: reader.notes,
       note,
+      cutTo,
     }),
   };
 }
@@ -76,6 +98,11 @@ export function fitTrace(given: Trace, machine: Machine): Trace {
 function warningsOf({ warnings, unit, options }: Trace): string[] {
   const kept = warnings.filter((warning) => !/\ba processor is\b/i.test(warning));
   return unit === 'nodes' && !options.countIn ? [...kept, 'The log counts nodes, so each job gets whole ones.'] : kept;
+}
+
+function guessedQosWarning({ records }: Trace, notes: readonly (readonly Reason[])[]): string[] {
+  if (records.qos || !notes.some(([reason]) => reason === 'overMaxWall')) return [];
+  return ['The log names no QOS, so every job has its default one, whose MaxWall refuses some. Export the QOS column.'];
 }
 
 /** Where a site does not allot memory, ReqMem shows a whole node's for every job. */
@@ -98,11 +125,10 @@ function gpuWarning({ records, format }: Trace, { name, nodes }: Machine, reques
 }
 
 /** A job that ran past DefaultTime must have had more, and sacct's "Partition_Limit" means MaxTime. */
-function defaultLimit({ partitions }: Machine, request: Request | undefined, run: number): number | undefined {
-  if (request === undefined || request.partition < 0) return undefined;
-  const { defaultTime, maxTime } = partitions[request.partition];
-  // Slurm enforces a limit within a minute.
-  return defaultTime !== undefined && run <= defaultTime + 60 ? defaultTime : maxTime;
+function defaultLimit({ partitions }: Machine, { request, longest }: Reading, ran: number): number | undefined {
+  const defaultTime = request && partitions[request.partition]?.defaultTime;
+  const limit = defaultTime !== undefined && ran <= defaultTime ? Math.min(defaultTime, longest) : longest;
+  return limit < Infinity ? limit : undefined;
 }
 
 /** Works out a request once for all the records that state the same. */
@@ -117,6 +143,9 @@ class RequestReader {
   /** The columns whose values decide a request. */
   private readonly columns: (Float64Array | Int32Array)[];
   private readonly lines: { readonly codes: Int32Array; readonly flags: (SubmitFlags | undefined)[] } | undefined;
+  private readonly limits: TimeLimits;
+  /** Those of the site's own files, where the machine is a change to them. */
+  private readonly limitsBefore: TimeLimits | undefined;
   private readonly maxTimes: number[];
   private readonly partitions: Map<string, number>;
   /** The column that names the machine's partitions. Other systems' logs call them queues. */
@@ -129,13 +158,17 @@ class RequestReader {
     this.sizes = sizesOf(machine);
     this.requests = new Requests(machine);
     this.lines = records.submitLine && distinctFlags(records.submitLine);
+    this.limits = new TimeLimits(machine, records);
+    this.limitsBefore = machine.before && new TimeLimits(machine.before, records);
+    const limits = [this.limits, this.limitsBefore ?? []].flat();
     this.columns = [
       records.procs,
       ...NUMBERS.flatMap((name) => records[name] ?? []),
       ...LABELS.flatMap((name) => (records[name]?.names.length ? records[name].codes : [])),
       ...(this.lines ? [this.lines.codes] : []),
+      ...limits.flatMap(({ columns }) => columns.map(({ codes }) => codes)),
     ];
-    this.maxTimes = [...new Set(machine.partitions.flatMap(({ maxTime }) => maxTime ?? []))];
+    this.maxTimes = [...new Set(limits.flatMap(({ values }) => values))];
     this.partitions = new Map(machine.partitions.map(({ name }, index) => [name, index]));
     this.partitionNames = (['partition', 'queue'] as const)
       .map((column) => this.spelledAsHere(column))
@@ -189,8 +222,22 @@ class RequestReader {
 
   private workOut(at: number): Reading {
     const stated = statedIn(this.trace, at, this.lines?.flags[this.lines.codes[at]]);
-    const venues = this.venuesOf(at, stated.flags);
-    if (typeof venues === 'string') return { request: undefined, note: this.noteOf([venues]) };
+    const named = this.partitionsOf(at, stated.flags);
+    const refused = (reason: Reason): Reading => ({ ...NO_REQUEST, note: this.noteOf([reason]) });
+    if (named.length === 0) return refused('unknownPartition');
+    const { partitions, overLimit } = this.machine;
+    const limitIn = (partition: number, limits = this.limits): TimeLimit => limits.of(at, partitions[partition]?.name);
+    const longestUnder = (limits: TimeLimits): number => Math.max(...named.map((one) => limitIn(one, limits).seconds));
+    const { limitsBefore } = this;
+    const byDefault = limitsBefore ? longestUnder(limitsBefore) : 0;
+    const adaptsUpTo = overLimit === undefined ? byDefault : overLimit === 'refuse' ? 0 : Infinity;
+    const [asked, longest] = [this.trace.records.estimate[at], longestUnder(this.limits)];
+    // Nothing can run in pieces of no length.
+    if (longest === 0 || (asked > longest && asked > adaptsUpTo)) return refused(limitIn(named[0]).reason);
+    const anySize = this.isOfAnySize(at);
+    const venues = named
+      .filter((partition) => limitIn(partition).seconds >= Math.min(asked, longest))
+      .map((partition) => ({ partition, anySize }));
     let refusal: Reason = 'tooManyCpus';
     for (const ask of asksOf(stated, this.sizes)) {
       const made = this.requests.make(ask, venues);
@@ -199,14 +246,14 @@ class RequestReader {
         const reasons: Reason[] = ask.inferred ? [ask.inferred] : [];
         if (!made.exact) reasons.push('constraintLoosened');
         if (this.requests.mixesGpuTypes(ask)) reasons.push('gpuTypesMixed');
-        return { request: made.request, note: this.noteOf(reasons) };
+        const { request } = made;
+        return { request, note: this.noteOf(reasons), longest: limitIn(request.partition).seconds, adaptsUpTo };
       }
     }
-    return { request: undefined, note: this.noteOf([refusal]) };
+    return refused(refusal);
   }
 
-  private venuesOf(at: number, flags: SubmitFlags | undefined): Venue[] | Reason {
-    const { partitions, qos } = this.machine;
+  private partitionsOf(at: number, flags: SubmitFlags | undefined): number[] {
     const { records } = this.trace;
     const logged = this.partitionNames && labelAt(this.partitionNames, at);
     const asked = this.partitions.size > 0 ? flags?.get('partition')?.split(',') : undefined;
@@ -217,15 +264,14 @@ class RequestReader {
     const known = names?.flatMap((name) => this.partitions.get(name) ?? []);
     const isQueue = this.partitionNames?.codes === records.queue.codes;
     const chosen = known === undefined || (isQueue && known.length === 0) ? this.requests.defaultPartitions : known;
-    if (chosen.length === 0) return 'unknownPartition';
-    const name = records.qos && labelAt(records.qos, at);
-    const waived = qos.find((one) => one.name === name?.toLowerCase())?.flags ?? [];
-    const inTime = [...new Set(chosen)].filter(
-      (index) =>
-        waived.includes('partitiontimelimit') || !(records.estimate[at] > (partitions[index]?.maxTime ?? Infinity)),
-    );
-    const anySize = waived.includes('partitionmaxnodes') || waived.includes('partitionminnodes');
-    return inTime.length === 0 ? 'overPartitionTime' : inTime.map((partition) => ({ partition, anySize }));
+    return [...new Set(chosen)];
+  }
+
+  private isOfAnySize(at: number): boolean {
+    const { qos } = this.trace.records;
+    const name = qos && labelAt(qos, at)?.toLowerCase();
+    const waived = this.machine.qos.find((one) => one.name === name)?.flags ?? [];
+    return waived.includes('partitionmaxnodes') || waived.includes('partitionminnodes');
   }
 }
 

@@ -1,4 +1,6 @@
-import type { Association } from '../../cluster/machine.ts';
+// Which association and which QOS a job runs under.
+import type { Association, Partition, Qos } from './machine.ts';
+import { slurmList } from './values.ts';
 
 const ROOT = 'root';
 
@@ -58,4 +60,24 @@ export class Accounts {
 /** Slurm's database keeps users in lower case, while sacct prints them as the system spells them. */
 function keyOf(account: string, user?: string, partition?: string): string {
   return user === undefined ? account : `${account}\n${user.toLowerCase()}\n${partition ?? ''}`;
+}
+
+/** Whether a value of AccountingStorageEnforce makes the limits of QOS and associations hold. */
+export function enforcesLimits(enforce: string): boolean {
+  return slurmList(enforce).some((word) => /^(limits|safe|all|2)$/i.test(word));
+}
+
+/** A job's own QOS, and those whose limits it has, the overriding one first. `line` is its association and those above. */
+export function qosFor(
+  all: readonly Qos[],
+  logged: string | undefined,
+  line: readonly Association[],
+  partition: Partition | undefined,
+): { qos: Qos | undefined; limiting: Qos[] } {
+  const own = logged ?? line.find(({ defaultQos }) => defaultQos !== undefined)?.defaultQos ?? 'normal';
+  const [ofPartition, qos] = [partition?.qos, own].map((wanted) =>
+    all.find(({ name }) => name === wanted?.toLowerCase()),
+  );
+  const both = [...new Set([ofPartition, qos])].filter((known) => known !== undefined);
+  return { qos, limiting: qos?.flags.includes('overpartqos') ? both.reverse() : both };
 }

@@ -1,0 +1,49 @@
+// The changes of `--set` in one run: the machine that they give, and those of them that its policy would pass over.
+import { printable } from '../base/text.ts';
+import { enforcesLimits } from '../cluster/associations.ts';
+import { changedMachine } from '../cluster/changes/apply.ts';
+import type { Changes } from '../cluster/changes/options.ts';
+import type { Machine } from '../cluster/machine.ts';
+import { partsOf } from '../scheduler/policy/built-in-parts.ts';
+import type { ConfiguredPolicy } from '../scheduler/policy/rule.ts';
+import type { SlurmParameters } from '../scheduler/slurm/parameters.ts';
+import type { Cluster, Trace } from '../workload/trace.ts';
+import type { Workload } from '../workload/workload.ts';
+
+export function changedFor({ records }: Trace, machine: Machine, set: Changes): Machine {
+  const { qos, account = records.group } = records;
+  return changedMachine(machine, set, { qos: qos?.names ?? ['normal'], accounts: account.names });
+}
+
+const OF_ANY_POLICY =
+  /^nodes\.|\.(MaxWall\w*|DefQOS|DefaultQOS|Flags)$|^partition\..*\.(?!Priority|Preempt|LLN|TRES)\w+$/i;
+const LIMIT = /^(?!partition|nodes).*\.(Grp|Max)\w+$|^partition\..*\.QOS$/i;
+
+/** The weight without which each of these counts for nothing in a priority. */
+const WEIGHTS = Object.entries({
+  PriorityWeightFairshare: /\.((Fair)?Shares?|UsageFactor)$/i,
+  PriorityWeightQOS: /^qos\..*\.Priority$/i,
+  PriorityWeightAssoc: /^(account|user)\..*\.Priority$/i,
+  PriorityWeightPartition: /\.PriorityJobFactor$/i,
+}) as [keyof SlurmParameters, RegExp][];
+
+function whyIdle(name: string, { policy, params }: ConfiguredPolicy, machine: Machine): string | undefined {
+  const slurm = partsOf(policy).site && (params as SlurmParameters);
+  if (!slurm && !OF_ANY_POLICY.test(name)) return `under ${policy.name}, since only --policy slurm follows it`;
+  const enforce = slurm?.AccountingStorageEnforce ?? machine.settings.accountingstorageenforce?.value ?? '';
+  if (LIMIT.test(name) && !enforcesLimits(enforce))
+    return `until the site enforces limits: give ${slurm ? '' : '--policy slurm '}--param AccountingStorageEnforce=limits`;
+  if (!slurm || /^nodes\./i.test(name)) return undefined;
+  if (/\.Preempt\w*$/i.test(name) && slurm.PreemptType === 'preempt/none') return 'while PreemptType is preempt/none';
+  const [weight] = WEIGHTS.find(([, names]) => names.test(name)) ?? [];
+  if (weight === undefined) return undefined;
+  if (slurm.PriorityType === 'priority/basic') return 'while PriorityType is priority/basic';
+  return slurm[weight] === 0 ? `while ${weight} is 0` : undefined;
+}
+
+export function idleChanges(policy: ConfiguredPolicy, { trace }: Workload, set: Changes = {}): string[] {
+  return Object.keys(set).flatMap((name) => {
+    const why = whyIdle(name, policy, (trace.cluster as Cluster).machine);
+    return why === undefined ? [] : printable(`The change to ${name} has no effect ${why}.`);
+  });
+}

@@ -1,0 +1,218 @@
+// A change by name gives what the same edit in the site's files gives.
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { parseMachine } from '../../src/cluster/parse.ts';
+import { axesOf } from '../../src/experiment/axes.ts';
+import { loadExperiment } from '../../src/experiment/file.ts';
+import { readTrace, replay } from '../../src/index.ts';
+import { logOf, play, siteOf, table } from '../slurm/support.ts';
+import { root, schedsim, scratch } from '../support/cli.ts';
+
+const sample = join(root, 'traces/slurm');
+const FILES = Object.fromEntries(
+  ['slurm.conf', 'gres.conf', 'qos.txt', 'assoc.txt'].map((name) => [
+    name,
+    readFileSync(join(sample, 'site', name), 'utf8'),
+  ]),
+);
+const trace = await readTrace(join(sample, 'jobs.txt'));
+const machineOf = ({ 'slurm.conf': conf, ...tables }) => parseMachine(conf, 'site', tables);
+
+const everywhere = (before, after) =>
+  Object.fromEntries(Object.entries(FILES).map(([name, text]) => [name, text.replaceAll(before, after)]));
+const onPartition = (name, pair) => ({
+  ...FILES,
+  'slurm.conf': FILES['slurm.conf'].replace(new RegExp(`PartitionName=${name} .*`), `$& ${pair}`),
+});
+function inCell(file, row, column, value) {
+  const rows = FILES[file].split('\n').map((line) => line.split('|'));
+  rows.find((cells) => cells.join('|').startsWith(row))[rows[0].indexOf(column)] = value;
+  return { ...FILES, [file]: rows.map((cells) => cells.join('|')).join('\n') };
+}
+
+function outcome(files, options) {
+  const { jobs, summary } = replay(trace, { policy: 'slurm', firstJobs: 90, machine: machineOf(files), ...options });
+  return {
+    jobs: [...jobs()].map(({ id, start, end, nodes }) => [id, start, end, ...nodes].join(' ')),
+    skipped: summary.jobs.skipped,
+  };
+}
+const asItIs = outcome(FILES, {});
+
+describe('on the sample', () => {
+  test.each([
+    ['nodes.gpu', '+2', everywhere('gpu[1-2]', 'gpu[1-4]')],
+    ['nodes.gpu', '-1', everywhere('gpu[1-2]', 'gpu1')],
+    ['nodes.compute', 9, everywhere('cpu[1-6]', 'cpu[1-9]')],
+    ['nodes.cpu2', '4', everywhere('cpu[1-6]', 'cpu[1-4]')],
+    ['partition.compute.MaxNodes', 1, onPartition('compute', 'MaxNodes=1')],
+    ['partition.compute.Nodes', 'cpu[1-6],gpu2', onPartition('compute', 'Nodes=cpu[1-6],gpu2')],
+    ['partition.compute.oversubscribe', 'EXCLUSIVE', onPartition('compute', 'OverSubscribe=EXCLUSIVE')],
+    ['partition.compute.LLN', 'yes', onPartition('compute', 'LLN=YES')],
+    ['qos.normal.MaxJobsPU', 2, inCell('qos.txt', 'normal', 'MaxJobsPU', '2')],
+    ['qos.Normal.MaxJobsPerUser', 2, inCell('qos.txt', 'normal', 'MaxJobsPU', '2')],
+    ['qos.normal.MaxTRESPU', 'cpu=32,gres/gpu=2', inCell('qos.txt', 'normal', 'MaxTRESPU', 'cpu=32,gres/gpu=2')],
+    ['account.climate.Share', 20, inCell('assoc.txt', 'lab|climate|root', 'Share', '20')],
+    ['account.chemistry.GrpJobs', 3, inCell('assoc.txt', 'lab|chemistry|root', 'GrpJobs', '3')],
+    ['user.u1.MaxJobs', 1, inCell('assoc.txt', 'lab|chemistry||u1', 'MaxJobs', '1')],
+  ])('%s=%s', (name, value, files) => {
+    const changed = outcome(FILES, { set: { [name]: value } });
+    expect(changed).toEqual(outcome(files, {}));
+    expect(changed).not.toEqual(asItIs);
+  });
+
+  test.each([
+    ['partition.compute.MaxTime', '1m', onPartition('compute', 'MaxTime=1')],
+    ['qos.normal.MaxWall', '1:00', inCell('qos.txt', 'normal', 'MaxWall', '00:01:00')],
+    ['account.climate.MaxWall', 1, inCell('assoc.txt', 'lab|climate|root', 'MaxWall', '00:01:00')],
+  ])('%s=%s, under each --over-limit', (name, value, files) => {
+    const set = { [name]: value };
+    const [split, kill, refuse] = ['split', 'kill', 'refuse'].map((overLimit) => {
+      const changed = outcome(FILES, { set, overLimit });
+      expect(changed).toEqual(outcome(files, { overLimit }));
+      return changed;
+    });
+    expect(new Set([asItIs, split, kill, refuse].map((one) => JSON.stringify(one))).size).toBe(4);
+    expect(outcome(FILES, { set })).toEqual(split);
+    expect(outcome(files, {})).toEqual(refuse);
+  });
+
+  test.each([
+    ['partition.gpus.MaxTime', '1h', 'site has no partition "gpus"; choose from gpu and compute'],
+    ['partition.gpu.MaxTim', '1h', /no field "MaxTim" there; of its \d+ names, the nearest are MaxTime,/],
+    ['partition.gpu.MaxTime', 'soon', 'partition.gpu.MaxTime=soon: expected a time such as'],
+    ['partition.gpu.OverSubscribe', 'FORCE:4', '"FORCE:4" is not modelled'],
+    ['partition.gpu.QOS', 'high', 'site has no QOS "high"; choose from normal'],
+    ['qos.norml.MaxJobsPU', 3, 'site has no QOS "norml"; choose from normal'],
+    ['account.chemestry.Share', 3, 'choose from chemistry, climate and root'],
+    ['user.u9.MaxJobs', 3, 'site has no user "u9"; choose from u1,'],
+    ['nodes.gpux', '+1', /no partition or node "gpux"; of its 10 names, the nearest are gpu, gpu1, gpu2/],
+    ['nodes.gpu', '-3', 'there are only 2 such nodes'],
+    ['nodes.gpu', '1.5', 'expected a number of nodes'],
+    ['bf_window', 60, 'parameters of the slurm policy'],
+    ['partition.gpu', 60, 'a change to the site is named'],
+  ])('%s=%s is refused', (name, value, cause) => {
+    expect(() => outcome(FILES, { set: { [name]: value } })).toThrow(cause);
+  });
+
+  test('two names for one thing, and a change with no machine, are refused', () => {
+    expect(() => outcome(FILES, { set: { 'nodes.gpu': '+1', 'nodes.gpu1': 4 } })).toThrow(
+      'nodes.gpu changes the same thing',
+    );
+    expect(() => replay(trace, { set: { 'nodes.gpu': '+1' } })).toThrow('needs --machine');
+  });
+
+  test.each([
+    ['qos.normal.MaxJobsPU', { policy: 'easy' }, 'under easy, since only --policy slurm follows it'],
+    ['qos.normal.MaxJobsPU', { params: { AccountingStorageEnforce: '' } }, 'until the site enforces limits'],
+    ['account.climate.Share', { params: { PriorityWeightFairshare: 0 } }, 'while PriorityWeightFairshare is 0'],
+    ['qos.normal.Priority', {}, 'while PriorityWeightQOS is 0'],
+  ])('%s says why it has no effect', (name, options, why) => {
+    const given = { policy: 'slurm', firstJobs: 20, machine: machineOf(FILES), ...options };
+    const { summary } = replay(trace, { ...given, set: { [name]: 2 } });
+    expect(summary.warnings.filter((warning) => warning.includes(`${name} has no effect ${why}`))).toHaveLength(1);
+    expect(summary.wait).toEqual(replay(trace, given).summary.wait);
+  });
+});
+
+const changed = async (conf, set, files) =>
+  replay(await logOf([[0, 5, '']]), { machine: siteOf(conf, files), set }).schedule.placements.machine;
+
+describe('nodes', () => {
+  const conf =
+    'NodeName=a[08-09] CPUs=4; NodeName=a10 CPUs=8; PartitionName=all Nodes=ALL Default=YES; PartitionName=small Nodes=a[08-09]';
+
+  test('follow the last of their kind, into all of its partitions, under names that are free', async () => {
+    const { nodes, partitions } = await changed(conf, { 'nodes.small': '+2' });
+    expect(nodes.map(({ name, cpus }) => `${name}:${cpus}`)).toEqual(['a08:4', 'a09:4', 'a11:4', 'a12:4', 'a10:8']);
+    expect(partitions.map((partition) => partition.nodes)).toEqual([
+      [0, 1, 2, 3, 4],
+      [0, 1, 2, 3],
+    ]);
+  });
+
+  test('that are unlike need one to be named', async () => {
+    await expect(changed(conf, { 'nodes.all': '+1' })).rejects.toThrow(/of 2 kinds.*nodes.a08 or nodes.a10/);
+  });
+
+  test('keep their events, and a warning says that new ones have none', async () => {
+    const row = (node) => `${node}|2024-03-01T10:00:00|2024-03-01T11:00:00|DOWN`;
+    const files = { 'events.txt': table('NodeName|TimeStart|TimeEnd|State', row('a10'), row('a[08-09]')) };
+    const grown = await changed(conf, { 'nodes.small': 3 }, files);
+    expect(grown.events.map(({ nodes }) => nodes)).toEqual([[3], [0, 1]]);
+    expect(grown.warnings.join()).toContain('work through 1 that hold all');
+    expect((await changed(conf, { 'nodes.small': 1 }, files)).events.map(({ nodes }) => nodes)).toEqual([[1], [0]]);
+  });
+});
+
+describe('limits', () => {
+  const conf = 'NodeName=n CPUs=4; AccountingStorageEnforce=limits';
+
+  test("an account's reaches the users who inherited the old one", async () => {
+    const rows = table('Account|ParentName|User|MaxJobs', 'lab|root||5', 'lab||ann|5', 'lab||bob|9', 'lab||cat|');
+    const { associations } = await changed(conf, { 'account.lab.MaxJobs': 2 }, { 'assoc.txt': rows });
+    expect(associations.map(({ maxJobs }) => maxJobs)).toEqual([undefined, 2, 2, 9, undefined]);
+  });
+
+  test('a QOS or an account that only the log names can have one', async () => {
+    const jobs = [
+      [0, 100, ''],
+      [0, 100, ''],
+    ];
+    for (const name of ['qos.normal.MaxJobsPU', 'account.lab.GrpJobs'])
+      expect((await play(conf, jobs, { set: { [name]: 1 } })).starts[1]).toBeGreaterThanOrEqual(100);
+  });
+
+  test('a new list of amounts says what it drops', async () => {
+    const files = { 'qos.txt': table('Name|MaxTRESPU', 'normal|cpu=2,node=1') };
+    const { warnings } = await changed(conf, { 'qos.normal.MaxTRESPU': 'node=2' }, files);
+    expect(warnings).toEqual(['The new MaxTRESPU of normal replaces the old, so its limit on cpu is gone.']);
+  });
+});
+
+describe('values to try', () => {
+  test.each([
+    ['nodes.gpu', '-1:+1', ['-1', '+0', '+1']],
+    ['nodes.gpu', '2:6:2,+1', ['2', '4', '6', '+1']],
+    ['partition.gpu.MaxTime', '1h:2h:30m', ['1h', '90m', '2h']],
+    ['partition.gpu.MaxTime', '1:30:00,2-0', ['1:30:00', '2-0']],
+    ['qos.normal.MaxTRESPU', 'cpu=8,mem=4G', ['cpu=8,mem=4G']],
+    ['qos.normal.MaxJobsPU', [1, '3:4'], ['1', '3', '4']],
+  ])('%s=%s', (name, written, values) => {
+    expect(axesOf('', { set: { [name]: written } })).toEqual({ [name]: values });
+  });
+
+  test('a file keeps the sign of +2', async () => {
+    const path = join(scratch(), 'more.yaml');
+    writeFileSync(
+      path,
+      'traces: [a.swf]\npolicies: [easy]\nsettings:\n  set:\n    nodes.gpu: [+1, 3]\nwhatIf:\n  - nodes.cpu: +2\n',
+    );
+    const { experiment } = await loadExperiment(path);
+    expect([experiment.axes, experiment.whatIfs[0].axes]).toEqual([
+      { 'nodes.gpu': ['+1', '3'] },
+      { 'nodes.cpu': ['+2'] },
+    ]);
+  });
+
+  test('flags reach a sweep, a what-if and the outputs, and a wrong name stops them before any run', async () => {
+    const given = [
+      join(sample, 'jobs.txt'),
+      '--machine',
+      join(sample, 'site'),
+      '--first-jobs',
+      '20',
+      '--policy',
+      'easy',
+    ];
+    const out = join(scratch(), 'out');
+    await schedsim(['sweep', ...given, '--set', 'nodes.gpu=2:3', '--what-if', 'nodes.compute=+1', '--out', out]);
+    const { runs } = JSON.parse(readFileSync(join(out, 'results.json'), 'utf8'));
+    expect(runs.map(({ measures }) => measures.processors / 16)).toEqual([8, 9, 9, 10]);
+    expect(readFileSync(join(out, 'results.csv'), 'utf8')).toContain('nodes.compute=+1 nodes.gpu=3');
+    const { status, stderr, stdout } = await schedsim(['compare', ...given, '--what-if', 'nodes.gup=+1']);
+    expect([status, stdout]).toEqual([1, '']);
+    expect(stderr).toContain('the nearest are gpu');
+  });
+});
