@@ -14,8 +14,8 @@ import { selectionOptions, workloadOptions } from '../workload/options.ts';
 import { describeTally } from '../workload/reasons.ts';
 import { defineCommand } from './command.ts';
 import { argument, flagsOf, valuesFrom } from './flags.ts';
-import { machineFiles, machineFlag } from './open-machine.ts';
-import { openTrace, traceArgument, traceFiles, traceFlags } from './open-trace.ts';
+import { machineFiles, machineFlag, setFlag } from './open-machine.ts';
+import { openChangedTrace, traceArgument, traceFiles, traceFlags } from './open-trace.ts';
 
 const outputOptions = {
   to: optionalChoice(
@@ -44,7 +44,13 @@ export default defineCommand({
     in: traceArgument,
     out: argument('The file to write, gzipped if it ends in .gz, or - for standard output'),
   },
-  flags: { ...flagsOf(outputOptions), ...flagsOf(jobOptions, 'SELECTION'), machine: machineFlag, ...traceFlags },
+  flags: {
+    ...flagsOf(outputOptions),
+    ...flagsOf(jobOptions, 'SELECTION'),
+    machine: machineFlag,
+    ...setFlag,
+    ...traceFlags,
+  },
   variadic: true,
   async run({ words, flags }) {
     const [log, out] = [words.slice(0, -1), words[words.length - 1]];
@@ -60,7 +66,7 @@ export default defineCommand({
     }
     const piped = out === '-' || descriptorOf(out) === 1;
 
-    const trace = await openTrace(log, flags);
+    const trace = await openChangedTrace(log, flags);
     const { text, record, processors, skipped, altered, warnings } = convert(trace, format, settings);
     if (out === '-') await pipeline(text, process.stdout, { end: false }).catch(unlessClosed);
     else writePieces(out, text);

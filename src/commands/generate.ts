@@ -17,7 +17,7 @@ import { type GeneratorSettings, generateJobs, generatorOptions } from '../workl
 import { madeUpMachine } from '../workload/generator/made-up-machine.ts';
 import { defineCommand } from './command.ts';
 import { flagsOf, valuesFrom } from './flags.ts';
-import { machineFiles, machineFlag, openMachine } from './open-machine.ts';
+import { machineFiles, machineFlag, openChangedMachine, setFlag } from './open-machine.ts';
 
 const machineOptions = {
   nodes: option({
@@ -42,6 +42,7 @@ export default defineCommand({
   flags: {
     ...flagsOf(generatorOptions),
     machine: machineFlag,
+    ...setFlag,
     ...flagsOf(machineOptions),
     'machine-out': string({ description: 'The slurm.conf to write for --nodes', helpValue: 'FILE' }),
     out: string({
@@ -65,7 +66,7 @@ export default defineCommand({
     if (out !== '-') checkOutput(out, [...(await machineFiles(flags)), ...(machineOut ? [machineOut] : [])]);
     for (const warning of smallSeedWarning(settings)) process.stderr.write(`warning: ${warning}\n`);
 
-    let machine = path === undefined ? undefined : await openMachine(path);
+    let machine = await openChangedMachine(flags);
     if (nodes !== undefined && machineOut !== undefined) {
       machine = parseMachine(madeUpMachine(nodes));
       writeWhole(machineOut, madeUpMachine(nodes));

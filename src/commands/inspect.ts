@@ -9,8 +9,8 @@ import { selectionOptions } from '../workload/options.ts';
 import { profileOf } from '../workload/profile.ts';
 import { defineCommand } from './command.ts';
 import { flagsOf, jsonFlag, reportFlag, valuesFrom } from './flags.ts';
-import { machineFiles, machineFlag } from './open-machine.ts';
-import { openTrace, traceArgument, traceFiles, traceFlags } from './open-trace.ts';
+import { machineFiles, machineFlag, setFlag } from './open-machine.ts';
+import { openChangedTrace, traceArgument, traceFiles, traceFlags } from './open-trace.ts';
 
 const inspectOptions = {
   ...selectionOptions,
@@ -22,12 +22,23 @@ export default defineCommand({
   examples: ['$ schedsim inspect trace.swf', '$ schedsim inspect kth --report kth.html'],
   args: { trace: traceArgument },
   variadic: true,
-  flags: { ...flagsOf(inspectOptions), machine: machineFlag, ...traceFlags, json: jsonFlag, report: reportFlag },
+  flags: {
+    ...flagsOf(inspectOptions),
+    machine: machineFlag,
+    ...setFlag,
+    ...traceFlags,
+    json: jsonFlag,
+    report: reportFlag,
+  },
   async run({ words: log, flags }) {
     const { classes, ...selection } = resolveOptions(inspectOptions, valuesFrom(inspectOptions, flags));
     if (flags.report !== undefined)
       checkOutput(flags.report, [...(await traceFiles(log)), ...(await machineFiles(flags))]);
-    const profile = profileOf(await openTrace(log, flags), selection, classBounds({ classes, estimates: 'exact' }));
+    const profile = profileOf(
+      await openChangedTrace(log, flags),
+      selection,
+      classBounds({ classes, estimates: 'exact' }),
+    );
     if (flags.report !== undefined) {
       const { profilePage } = await import('../report/html/profile-page.ts');
       writeWhole(flags.report, profilePage(profile));

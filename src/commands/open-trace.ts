@@ -1,9 +1,10 @@
 // How every command gets from its TRACE argument to a trace.
 import { statSync } from 'node:fs';
+import { changeOptions } from '../cluster/changes/options.ts';
 import { type ReadOptions, readOptions } from '../formats/options.ts';
 import { readWithProgress } from '../formats/read.ts';
 import { filesOf, isFolder, type TraceSource } from '../formats/source.ts';
-import { onMachine } from '../replay/machine.ts';
+import { asChanged, onMachine } from '../replay/machine.ts';
 import { Progress } from '../report/terminal/progress.ts';
 import type { Trace } from '../workload/trace.ts';
 import { argument, flagsOf, valuesFrom } from './flags.ts';
@@ -43,6 +44,11 @@ export async function openTrace(source: TraceSource, flags: object): Promise<Tra
   const machine = 'machine' in flags && typeof flags.machine === 'string' && (await openMachine(flags.machine));
   const trace = await openTraceWith(source, valuesFrom(readOptions, flags));
   return machine ? onMachine(trace, machine) : trace;
+}
+
+/** For a command with `setFlag`. */
+export async function openChangedTrace(source: TraceSource, flags: object): Promise<Trace> {
+  return asChanged(await openTrace(source, flags), valuesFrom(changeOptions, flags));
 }
 
 export async function openTraceWith(source: TraceSource, options: ReadOptions): Promise<Trace> {

@@ -5,6 +5,7 @@ import { CHECKS, type Check, checkPolicy } from '../authoring/check.ts';
 import { checkOutput, writeWhole } from '../base/files.ts';
 import { resolveOptions } from '../base/options.ts';
 import { counted, printable, shellWord } from '../base/text.ts';
+import { changeOptions } from '../cluster/changes/options.ts';
 import { seedOf, seedOptions, smallSeedWarning } from '../kernel/seeds.ts';
 import { loadPolicy } from '../replay/policies.ts';
 import { resolveSettings } from '../replay/settings.ts';
@@ -14,7 +15,7 @@ import { changedFlags } from '../report/terminal/summary.ts';
 import { page } from '../report/terminal/table.ts';
 import { defineCommand } from './command.ts';
 import { argument, flagsOf, valuesFrom } from './flags.ts';
-import { machineFlag, openMachine } from './open-machine.ts';
+import { machineFlag, openChangedMachine, setFlag } from './open-machine.ts';
 import { paramFlag, paramsFrom } from './run-flags.ts';
 
 const TITLES: Record<Check, string> = {
@@ -36,12 +37,13 @@ export default defineCommand({
   flags: {
     param: paramFlag,
     machine: machineFlag,
+    ...setFlag,
     ...flagsOf(seedOptions),
     out: string({ description: 'The folder for the saved workloads (default .)', helpValue: 'DIR' }),
   },
   async run({ args, flags }) {
     const policy = await loadPolicy(args.policy);
-    const machine = flags.machine === undefined ? undefined : await openMachine(flags.machine);
+    const machine = await openChangedMachine(flags);
     const subject = { policy, params: paramsFrom(policy, flags.param), machine };
     const seeded = resolveOptions(seedOptions, valuesFrom(seedOptions, flags));
     for (const warning of smallSeedWarning(seeded)) process.stderr.write(`warning: ${warning}\n`);
@@ -65,7 +67,7 @@ export default defineCommand({
         ...(flags.param ?? []).flatMap((text) => ['--param', text]),
         ...(flags.machine === undefined ? [] : ['--machine', flags.machine]),
       ];
-      const settings = changedFlags(resolveSettings(example.options));
+      const settings = changedFlags(resolveSettings({ ...example.options, ...valuesFrom(changeOptions, flags) }));
       const command = printable(['schedsim replay', ...words.map(shellWord), ...settings].join(' '));
       if (fails) writeWhole(fileFor(check), swfOf(example, [printable(message), command]));
       return [

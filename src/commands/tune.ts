@@ -19,15 +19,13 @@ import { spaceOf } from '../tuning/space.ts';
 import { tune } from '../tuning/tune.ts';
 import { defineCommand } from './command.ts';
 import { measureFrom } from './experiment-flags.ts';
-import { flagsOf, jsonFlag, valuesFrom } from './flags.ts';
+import { flagsOf, jsonFlag, repeated, valuesFrom } from './flags.ts';
 import { limitFlag, limitsFrom } from './limit-flag.ts';
 import { machineFiles, machineFlag } from './open-machine.ts';
 import { openTrace, traceArgument, traceFiles, traceFlags } from './open-trace.ts';
 import { interrupted, onRedis, redisFlag } from './resumable.ts';
 import { scenarioFlag, splitParams } from './run-flags.ts';
 import { parameterValues } from './value-lists.ts';
-
-const repeated = { multiple: true, multipleNonGreedy: true } as const;
 
 export default defineCommand({
   description:
@@ -37,6 +35,7 @@ export default defineCommand({
     '$ schedsim tune kth --policy multifactor --param size=-3000:3000 --param depth=1:8 --measure bounded-slowdown',
     '$ schedsim tune trace.swf --policy ./mine.ts --param rate=0:10 --at-most longest-wait=1.2x --budget 200',
     '$ schedsim tune jobs.sacct --machine site/ --policy slurm --param bf_window=12h:7d --param bf_interval=30,60,120',
+    '$ schedsim tune jobs.sacct --machine site/ --policy slurm --set qos.normal.MaxJobsPU=2:40',
   ],
   args: { trace: traceArgument },
   variadic: true,
@@ -67,12 +66,13 @@ export default defineCommand({
     const { workers, timeLimit } = valuesFrom(poolOptions, flags);
     const remote = flags.redis === undefined ? undefined : await onRedis(flags.redis);
     const [policy, measure] = [await loadPolicy(flags.policy), await measureFrom(flags)];
+    const { set, ...settings } = valuesFrom(replayOptions, flags);
     const asked = {
       policy,
       measure,
-      space: spaceOf(policy, valuesIn(policy, flags.param)),
+      space: spaceOf(policy, valuesIn(policy, flags.param), set),
       limits: limitsFrom(flags['at-most'], UNTUNED),
-      settings: resolveSettings(valuesFrom(replayOptions, flags)),
+      settings: resolveSettings(settings),
       scenario: flags.scenario === undefined ? undefined : await loadScenario(flags.scenario),
       design: resolveOptions(searchOptions, valuesFrom(searchOptions, flags)),
     };

@@ -32,7 +32,7 @@ function keepsJobsAndSize({ summary: { settings, scenario }, schedule }: Replay)
 
 /** A parameter of `slurm` is a change if the site's files say otherwise. Any other policy's may be a model of the site. */
 function changesRules({ summary: { settings, policy }, schedule }: Replay): boolean {
-  if (settings.speculate || ('set' in settings && settings.set !== undefined)) return true;
+  if (settings.speculate || (settings.set ?? settings.overLimit) !== undefined) return true;
   if (policy.name !== SLURM || policy.sha256 !== undefined || !schedule.placements) return false;
   const { params } = configurePolicy(SLURM, { version: policy.params.version }, schedule.workload.trace);
   return Object.entries(params).some(([name, value]) => policy.params[name] !== value);

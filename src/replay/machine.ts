@@ -2,7 +2,7 @@
 import { SchedsimError } from '../base/errors.ts';
 import type { ValuesOf } from '../base/options.ts';
 import { printable } from '../base/text.ts';
-import type { changeOptions } from '../cluster/changes/options.ts';
+import type { Changes, changeOptions } from '../cluster/changes/options.ts';
 import type { Machine } from '../cluster/machine.ts';
 import type { Trace } from '../workload/trace.ts';
 import { type Width, withWidth } from '../workload/width.ts';
@@ -61,11 +61,25 @@ export function atWidth(trace: Trace, width: Width | undefined): Trace {
 
 type ChangeSettings = Partial<ValuesOf<typeof changeOptions>>;
 
-/** Refuses a change that matches nothing. It gives the changed machine, and puts no job on it. */
-export function checkChanges(trace: Trace, { set }: ChangeSettings): Machine | undefined {
-  if (set === undefined) return trace.cluster?.machine;
-  if (trace.cluster) return nodeCode().changedFor(trace, trace.cluster.machine, set);
-  throw new SchedsimError(`${printable(Object.keys(set)[0])} changes a site's files, so it needs --machine`);
+/** A QOS or an account that only the log names can be changed too. */
+export function changedMachine(
+  machine: Machine | undefined,
+  set: Changes | undefined,
+  log?: Trace,
+): Machine | undefined {
+  if (set === undefined) return machine;
+  if (machine === undefined)
+    throw new SchedsimError(`${printable(Object.keys(set)[0])} changes a site's files, so it needs --machine`);
+  const { qos, account, group } = log?.records ?? {};
+  return nodeCode().withChanges(machine, set, {
+    qos: qos?.names ?? ['normal'],
+    accounts: (account ?? group)?.names ?? [],
+  });
+}
+
+/** Refuses a change that matches nothing, and puts no job on the machine. */
+export function checkChanges(trace: Trace, { set }: ChangeSettings): void {
+  changedMachine(trace.cluster?.machine, set, trace);
 }
 
 /** The log on its machine as the settings change that. */
@@ -74,7 +88,7 @@ export function asChanged(trace: Trace, { set, overLimit }: ChangeSettings): Tra
   const key = JSON.stringify([set, overLimit]);
   const known = lastChanged.get(trace);
   if (known?.key === key) return known.changed;
-  const machine = checkChanges(trace, { set }) as Machine;
+  const machine = changedMachine(trace.cluster?.machine, set, trace) as Machine;
   const changed = nodeCode().fitTrace(trace, Object.freeze({ ...machine, overLimit }));
   lastChanged.set(trace, { key, changed });
   return changed;

@@ -1,19 +1,13 @@
 // The changes of `--set` in one run: the machine that they give, and those of them that its policy would pass over.
 import { printable } from '../base/text.ts';
 import { enforcesLimits } from '../cluster/associations.ts';
-import { changedMachine } from '../cluster/changes/apply.ts';
 import type { Changes } from '../cluster/changes/options.ts';
 import type { Machine } from '../cluster/machine.ts';
 import { partsOf } from '../scheduler/policy/built-in-parts.ts';
 import type { ConfiguredPolicy } from '../scheduler/policy/rule.ts';
 import type { SlurmParameters } from '../scheduler/slurm/parameters.ts';
-import type { Cluster, Trace } from '../workload/trace.ts';
+import type { Cluster } from '../workload/trace.ts';
 import type { Workload } from '../workload/workload.ts';
-
-export function changedFor({ records }: Trace, machine: Machine, set: Changes): Machine {
-  const { qos, account = records.group } = records;
-  return changedMachine(machine, set, { qos: qos?.names ?? ['normal'], accounts: account.names });
-}
 
 const OF_ANY_POLICY =
   /^nodes\.|\.(MaxWall\w*|DefQOS|DefaultQOS|Flags)$|^partition\..*\.(?!Priority|Preempt|LLN|TRES)\w+$/i;

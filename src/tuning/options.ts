@@ -37,13 +37,13 @@ export type SearchSettings = ValuesOf<typeof searchOptions>;
 
 /** Each flag of `schedsim tune`, in camel case. */
 export interface TuneOptions
-  extends Omit<ReplayOptions, 'policy' | 'params'>,
+  extends Omit<ReplayOptions, 'policy' | 'params' | 'set'>,
     Partial<SearchSettings>,
-    Pick<CompareOptions, 'measure' | 'workers'> {
+    Pick<CompareOptions, 'measure' | 'workers' | 'set'> {
   /** A name, a file or a policy. */
   readonly policy: NonNullable<ReplayOptions['policy']>;
   /** A range such as `'1:8'` or a list is searched. A single value holds for the untuned policy too. */
-  readonly params: Readonly<Record<string, ParameterValue | readonly ParameterValue[]>>;
+  readonly params?: Readonly<Record<string, ParameterValue | readonly ParameterValue[]>>;
   readonly atMost?: Bounds;
   /** The folder for the page and the runs, from which a search resumes. Without it, nothing is kept. */
   readonly out?: string;

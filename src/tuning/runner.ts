@@ -1,16 +1,17 @@
 // Runs one policy with several sets of values, as a small sweep.
 import { SchedsimError } from '../base/errors.ts';
+import type { Changes } from '../cluster/changes/options.ts';
 import type { Axes, Experiment } from '../experiment/definition.ts';
 import { isInline, withInline } from '../experiment/inline.ts';
 import { InputCheck } from '../experiment/inputs.ts';
 import type { Measure } from '../experiment/judging/measure.ts';
-import { planFor, specOf } from '../experiment/plan.ts';
+import { logKey, type Plan, planFor, specOf } from '../experiment/plan.ts';
 import { policyFilesOf, policySources } from '../experiment/policy-files.ts';
 import type { Results } from '../experiment/results.ts';
 import type { Store } from '../experiment/store.ts';
 import { type Executor, resultsOf, runPlan } from '../experiment/sweep.ts';
 import type { Action } from '../replay/scenario.ts';
-import type { Settings } from '../replay/settings.ts';
+import { resolveSettings, type Settings } from '../replay/settings.ts';
 import type { Policy } from '../scheduler/policy/contract.ts';
 import type { ParameterSettings } from '../scheduler/policy/parameters.ts';
 import type { Trace } from '../workload/trace.ts';
@@ -38,11 +39,28 @@ export interface Part {
 export interface Entrant {
   readonly label?: string;
   readonly params: ParameterSettings;
+  /** Beyond those of the part's settings. */
+  readonly set?: Changes;
 }
 
 function singly(values: object): Axes {
   const given = Object.entries(values).filter(([, value]) => value !== undefined);
   return Object.fromEntries(given.map(([name, value]) => [name, [value]]));
+}
+
+/** A what-if works out its baseline too, which would double the cost of a trial. */
+function withChanges(plan: Plan, entrants: readonly Entrant[], asWhatIfs: boolean): Plan {
+  const [cell] = plan.cells;
+  const changing = entrants.flatMap(({ set = {} }, arm) => (Object.keys(set).length > 0 ? [[arm, set] as const] : []));
+  if (changing.length === 0) return plan;
+  const log = logKey(plan.logs[0]);
+  const changed = changing.map(([arm, set]) => [arm, { log, settings: resolveSettings({ ...cell.settings, ...set }) }]);
+  const sets = new Map(asWhatIfs ? changing : []);
+  return {
+    ...plan,
+    cells: [{ ...cell, changed: Object.fromEntries(changed) }],
+    arms: plan.arms.map((arm, at) => (sets.has(at) ? { ...arm, whatIf: { settings: sets.get(at) } } : arm)),
+  };
 }
 
 export class Runner {
@@ -69,11 +87,11 @@ export class Runner {
     return this.done.size;
   }
 
-  /** The results have an arm for each entrant, and no profile of the log. */
-  async run(part: Part, entrants: readonly Entrant[], replications = 0): Promise<Results> {
+  /** The results have an arm for each entrant, and no profile of the log. If `paired`, they can be compared. */
+  async run(part: Part, entrants: readonly Entrant[], replications = 0, paired = false): Promise<Results> {
     const { store, subject, means } = this;
     const experiment = this.experimentOf(part, entrants, replications);
-    const plan = planFor(experiment)([subject.trace]);
+    const plan = withChanges(planFor(experiment)([subject.trace]), entrants, paired);
     const executor: Executor = async (work, report) => {
       if (work.runs.size === 0) return;
       await withInline(experiment, means.executor)(work, (key, outcome) => {

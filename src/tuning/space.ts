@@ -1,8 +1,9 @@
 // The values to search. A range is cut into round numbers, so every parameter has a finite list of them.
 import { SchedsimError, within } from '../base/errors.ts';
 import { checkOption } from '../base/options.ts';
-import { listed, quoted } from '../base/text.ts';
-import { parameterNumbers } from '../experiment/axes.ts';
+import { listed, parseDuration, parseNumber, quoted } from '../base/text.ts';
+import { type Changes, isChange } from '../cluster/changes/options.ts';
+import { changeAxesOf, parameterNumbers } from '../experiment/axes.ts';
 import type { ParameterValue, Policy } from '../scheduler/policy/contract.ts';
 import { asDeclared, isDateFor, type ParameterSettings, parameterOptions } from '../scheduler/policy/parameters.ts';
 import { parseDate } from '../workload/dates.ts';
@@ -24,6 +25,8 @@ export interface Space {
   readonly dimensions: readonly Dimension[];
   /** The parameters that were given one value, which the untuned policy has too. */
   readonly fixed: ParameterSettings;
+  /** Likewise, the changes to the site. */
+  readonly set: Changes;
 }
 
 /** A linear range has from this many steps to ten times as many. */
@@ -31,30 +34,50 @@ const FEWEST_STEPS = 200;
 /** A range whose end is more than this many times its start is searched by orders of magnitude. */
 const WIDEST_LINEAR = 100;
 
-/** Each of `given` is a value, a list, or for a number text such as `1:8`, `1,2,4` or `1h:4h:30m`. */
-export function spaceOf(policy: Policy, given: Readonly<Record<string, unknown>>): Space {
+/** Each parameter and change to the site has a value, a list, or for a number text such as `1:8`, `1,2,4` or `1h:4h:30m`. */
+export function spaceOf(policy: Policy, params: object, changes: object = {}): Space {
+  const given = { ...params, ...changeAxesOf(changes) };
   const options = parameterOptions(policy);
   const known = listed(Object.keys(options), 'and') || 'none';
   const all = Object.entries(given)
     .filter(([, written]) => written !== undefined)
     .map(([name, written]) => {
+      if (isChange(name)) return changeDimension(name, written);
       if (!Object.hasOwn(options, name))
         throw new SchedsimError(`policy ${quoted(policy.name)} has no parameter ${quoted(name)}; it has ${known}`);
       return within(`the parameter ${name}`, () => dimensionOf(policy, name, written));
     });
   // In the policy's own order, so that the order of the flags changes nothing.
-  const names = Object.keys(options);
+  const names = [...Object.keys(options), ...Object.keys(given).filter(isChange).sort()];
   all.sort((one, other) => names.indexOf(one.searched.name) - names.indexOf(other.searched.name));
   const dimensions = all.filter(({ levels }) => levels.length > 1);
   if (dimensions.length === 0) {
     throw new SchedsimError(
-      `there is nothing to search: give a parameter a range or a list, as in --param NAME=FROM:TO; ${policy.name} has ${known}`,
+      `there is nothing to search: give a parameter a range or a list, as in --param NAME=FROM:TO, or --set likewise; ${policy.name} has ${known}`,
     );
   }
   const fixed = all
     .filter(({ levels }) => levels.length === 1)
     .map(({ searched, levels }) => [searched.name, levels[0]]);
-  return { dimensions, fixed: Object.fromEntries(fixed) };
+  const held = apart(Object.fromEntries(fixed));
+  return { dimensions, fixed: held.params, set: held.set };
+}
+
+/** The policy's parameters among some values, and the changes to the site. */
+export function apart(values: ParameterSettings): { params: ParameterSettings; set: Changes } {
+  const [params, set] = [false, true].map((wanted) =>
+    Object.entries(values).filter(([name]) => isChange(name) === wanted),
+  );
+  return { params: Object.fromEntries(params), set: Object.fromEntries(set) as Changes };
+}
+
+/** Amounts and times are in order, which the search can use. */
+function changeDimension(name: string, written: unknown): Dimension {
+  const levels = [...new Set(changeAxesOf({ [name]: written })[name] as string[])];
+  const sizeOf = (text: string): number => parseNumber(text) ?? (parseDuration(text) ?? NaN) / 60;
+  const ordered = !levels.map(sizeOf).some(Number.isNaN);
+  if (ordered) levels.sort((one, other) => sizeOf(one) - sizeOf(other));
+  return { searched: { name, values: levels }, levels, axis: evenAxis(levels.length, ordered) };
 }
 
 function dimensionOf(policy: Policy, name: string, written: unknown): Dimension {

@@ -2,14 +2,15 @@
 
 import { SchedsimError } from '../base/errors.ts';
 import { counted, grouped } from '../base/text.ts';
+import { isChange } from '../cluster/changes/options.ts';
 import { type Comparison, comparisonsOf, fitAt } from '../experiment/ratios.ts';
 import { type Results, type RunEntry, warningsOf } from '../experiment/results.ts';
 import type { RunMeasures } from '../experiment/run.ts';
 import { seedOf } from '../kernel/seeds.ts';
-import { nodeCode } from '../replay/machine.ts';
+import { checkChanges, nodeCode } from '../replay/machine.ts';
 import { configurePolicy, type PolicyRecord } from '../replay/policies.ts';
 import type { Action } from '../replay/scenario.ts';
-import type { Settings } from '../replay/settings.ts';
+import { resolveSettings, type Settings } from '../replay/settings.ts';
 import type { ParameterSettings } from '../scheduler/policy/parameters.ts';
 import { checked, checkPartitions, type Limit } from './limits.ts';
 import type { SearchSettings } from './options.ts';
@@ -19,7 +20,7 @@ import { type Means, type Part, Runner, type Subject } from './runner.ts';
 import { sharesOf, unreached } from './scenario.ts';
 import type { Point } from './search/grid.ts';
 import { allotted, search } from './search/search.ts';
-import { pointOf, type Space, valuesAt } from './space.ts';
+import { apart, pointOf, type Space, valuesAt } from './space.ts';
 import { type PartResult, type TrialResult, TUNING_VERSION, type Tuning } from './tuning.ts';
 
 export interface Request extends Subject {
@@ -46,12 +47,16 @@ export interface Tuned {
 
 export async function tune(request: Request, means: Means): Promise<Tuned> {
   const { trace, policy, space, limits, design, scenario = [] } = request;
+  const settings = resolveSettings({ ...request.settings, set: space.set });
+  for (const { searched, levels } of space.dimensions)
+    for (const level of isChange(searched.name) ? levels : [])
+      checkChanges(trace, { set: { ...space.set, [searched.name]: String(level) } });
   const { params: usual } = configurePolicy(policy, space.fixed, trace);
   checkPartitions(limits, trace);
-  const parts = partsOf(trace, request.settings, design.holdOut);
-  const shares = sharesOf(trace, { ...request.settings, policy, params: space.fixed, scenario }, parts);
-  const [early, late] = [parts.training, parts.test].map((settings, at) => ({
-    settings,
+  const parts = partsOf(trace, settings, design.holdOut);
+  const shares = sharesOf(trace, { ...settings, policy, params: space.fixed, scenario }, parts);
+  const [early, late] = [parts.training, parts.test].map((own, at) => ({
+    settings: own,
     scenario: [...shares[at].actions.values()],
   }));
   const grid = space.dimensions.map(({ axis }) => axis);
@@ -62,13 +67,13 @@ export async function tune(request: Request, means: Means): Promise<Tuned> {
   const runner = new Runner(request, means, early, total);
 
   const isUntuned = (point: Point): boolean => point.join() === outline.start?.join();
-  const entrant = (point: Point) => ({ params: { ...space.fixed, ...(!isUntuned(point) && valuesAt(space, point)) } });
+  const entrant = (point: Point) => apart({ ...space.fixed, ...(!isUntuned(point) && valuesAt(space, point)) });
   const [untuned] = (await runner.run(early, [{ params: space.fixed }])).runs;
   const yardstick = new Yardstick(measuresOf(untuned, 'the untuned policy failed on the training part'), limits);
   const tried = new Map<string, RunEntry>();
   const found = await search({
     ...outline,
-    seed: seedOf(request.settings),
+    seed: seedOf(settings),
     async read(points) {
       const { runs } = await runner.run(early, points.map(entrant));
       for (const [at, point] of points.entries()) tried.set(point.join(), runs[at]);
@@ -94,7 +99,7 @@ export async function tune(request: Request, means: Means): Promise<Tuned> {
     { label: `tuned ${policy.name}`, ...entrant(found.trials[found.best].point) },
   ];
   const duel = async (on: Part, part: string): Promise<Duel & { result: PartResult }> => {
-    const results = await runner.run(on, entrants);
+    const results = await runner.run(on, entrants, 0, true);
     const [before, after] = results.runs.map((run, arm) =>
       measuresOf(run, `${entrants[arm].label} failed on the ${part} part`),
     );
@@ -120,7 +125,7 @@ export async function tune(request: Request, means: Means): Promise<Tuned> {
   const test = await duel(late, 'held-out');
   runner.checkInputs();
 
-  const params = { ...space.fixed, ...trials[found.best].params };
+  const { params, set } = apart({ ...space.fixed, ...space.set, ...trials[found.best].params });
   const { schedsim, logs, arms, measure } = test.results;
   const { effects, finalists, copies } = found;
   const kept = [training, test].every(({ result }) => result.limits.every((limit) => limit.kept));
@@ -132,7 +137,7 @@ export async function tune(request: Request, means: Means): Promise<Tuned> {
     measure,
     design: { ...design, space: space.dimensions.map(({ searched }) => searched) },
     cut: parts.cut,
-    best: { params, trial: found.best, ...slurmConfOf(request, params) },
+    best: { params, ...(Object.keys(set).length > 0 && { set }), trial: found.best, ...slurmConfOf(request, params) },
     proven: kept && test.comparison.pairing === 'same' && test.result.periods.verdict === 'better',
     test: test.result,
     training: training.result,

@@ -1,4 +1,5 @@
 // What `tune --json` prints, tuning.json holds, and the library's `tune` gives. docs/tuning.md describes it.
+import type { Changes } from '../cluster/changes/options.ts';
 import type { Costs } from '../experiment/judging/costs.ts';
 import type { MeasureRecord } from '../experiment/judging/measure.ts';
 import type { AgainstRecord, Fit } from '../experiment/judging/record.ts';
@@ -46,8 +47,13 @@ export interface Tuning {
   readonly design: SearchSettings & { readonly space: readonly Searched[] };
   /** The time on the log's clock from which jobs are held out. */
   readonly cut: number;
-  /** `params` has the values searched and those fixed. `trial` is a place in `trials`. */
-  readonly best: { readonly params: ParameterSettings; readonly trial: number; readonly slurmConf?: readonly string[] };
+  /** `params` has the values searched and those fixed, and `set` any changes to the site. `trial` is a place in `trials`. */
+  readonly best: {
+    readonly params: ParameterSettings;
+    readonly set?: Changes;
+    readonly trial: number;
+    readonly slurmConf?: readonly string[];
+  };
   /** Whether the winner is better on the held-out part, and keeps every limit on both. */
   readonly proven: boolean;
   readonly test: PartResult;

@@ -43,6 +43,7 @@ export const REASONS = {
   limitCut: "a limit cut to the site's, which it ran within",
   splitAtLimit: "run as a chain of pieces, being longer than the site's limit",
   killedAtLimit: "killed at the site's limit, with its work unfinished",
+  overNewLimit: 'over a new limit all by itself, so run alone here, where Slurm would never start it',
   shapeFromColumns: 'shape inferred from the Req columns',
   shapeFromCounts: 'shape inferred from the recorded counts',
   constraintLoosened: 'a constraint or node list that is not followed in full',

@@ -5,7 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { parseMachine } from '../../src/cluster/parse.ts';
 import { axesOf } from '../../src/experiment/axes.ts';
 import { loadExperiment } from '../../src/experiment/file.ts';
-import { readTrace, replay } from '../../src/index.ts';
+import { compare, readTrace, replay, tune } from '../../src/index.ts';
 import { logOf, play, siteOf, table } from '../slurm/support.ts';
 import { root, schedsim, scratch } from '../support/cli.ts';
 
@@ -169,6 +169,38 @@ describe('limits', () => {
     const { warnings } = await changed(conf, { 'qos.normal.MaxTRESPU': 'node=2' }, files);
     expect(warnings).toEqual(['The new MaxTRESPU of normal replaces the old, so its limit on cpu is gone.']);
   });
+});
+
+test('jobs that a new limit would never let start count as left out', async () => {
+  const files = { 'qos.txt': table('Name|MaxTRESPU', 'normal|cpu=3') };
+  const machine = siteOf('NodeName=n CPUs=4; AccountingStorageEnforce=limits', files);
+  // The last is over the site's own limit too, and ran all the same.
+  const log = await logOf([1, 2, 3, 4].map((cpus) => [200 * cpus, 100, `-n ${cpus}`, { NCPUS: cpus }]));
+  const whatIf = [{ set: { 'qos.normal.MaxTRESPU': 'cpu=2' } }];
+  const [before, after] = (await compare(log, { policies: ['slurm'], machine, whatIf, workers: 1 })).cases[0].policies;
+  expect([before.jobs.altered.overNewLimit, after.jobs.altered.overNewLimit]).toEqual([undefined, 1]);
+  expect(after.leftOut).toMatchObject({ share: 0.3, jobs: 1 });
+  expect(after.ratios[0].periods.verdict).toBe('not comparable');
+});
+
+test('tune searches changes, and holds those with one value on both sides', { tags: 'slow' }, async () => {
+  const given = { policy: 'slurm', machine: machineOf(FILES) };
+  const set = { 'nodes.gpu': '+1', 'nodes.compute': '7:9' };
+  const { best, training, trials } = await tune(trace, { ...given, set, measure: 'wait', budget: 3, workers: 1 });
+  const waitWith = (changes) => replay(trace, { ...training.settings, ...given, set: changes }).summary.wait.mean;
+  expect(best).toMatchObject({ params: {}, set: { 'nodes.gpu': '+1', 'nodes.compute': '9' } });
+  expect(training.baseline).toBeCloseTo(waitWith({ 'nodes.gpu': '+1' }), 9);
+  expect(trials).toHaveLength(3);
+  for (const { params, value } of trials) expect(value).toBeCloseTo(waitWith({ 'nodes.gpu': '+1', ...params }), 9);
+});
+
+test('a command that makes no run takes changes too', async () => {
+  const given = ['--machine', join(sample, 'site'), '--set', 'nodes.gpu=+2'];
+  const { stdout } = await schedsim(['inspect', join(sample, 'jobs.txt'), ...given, '--json']);
+  expect(JSON.parse(stdout).processors).toBe(160);
+  expect((await schedsim(['convert', join(sample, 'jobs.txt'), '-', '--to', 'swf', ...given])).stdout).toContain(
+    'MaxProcs: 160',
+  );
 });
 
 describe('values to try', () => {

@@ -33,7 +33,7 @@ function targetOf(machine: Machine, name: string): string {
 }
 
 /** The order in which the changes are given makes no difference. */
-export function changedMachine(machine: Machine, changes: Changes, logged: Logged): Machine {
+export function withChanges(machine: Machine, changes: Changes, logged: Logged): Machine {
   // A partition may be given a QOS that has just been added, and new nodes join the partitions as they have become.
   const stage = (name: string): number => (/^qos\./i.test(name) ? 0 : formOf(name) === 'nodes' ? 2 : 1);
   const ordered = Object.entries(changes)

@@ -36,10 +36,14 @@ function isJoined({ cluster }: Trace, at: number): boolean {
   return cluster !== undefined && cluster.request[at] < 0 && cluster.notes[cluster.note[at]][0] === 'preemptedAttempt';
 }
 
-/** The seconds that each record ran, however many pieces it ran in. */
+/** The seconds that each record ran, however many pieces it ran in. One that Slurm would never start has none. */
 function secondsRun({ workload: { trace, record, run }, start }: Schedule): Float64Array {
   const seconds = new Float64Array(trace.count);
-  for (let job = 0; job < record.length; job++) if (!Number.isNaN(start[job])) seconds[record[job]] += run[job];
+  const { cluster } = trace;
+  const isBarred = cluster?.notes.map((reasons) => reasons.includes('overNewLimit'));
+  for (let job = 0; job < record.length; job++)
+    if (!Number.isNaN(start[job]) && !(cluster && isBarred?.[cluster.note[record[job]]]))
+      seconds[record[job]] += run[job];
   return seconds;
 }
 

@@ -24,6 +24,7 @@ export async function runTuning(log: Trace, options: TuneOptions): Promise<Tunin
   const {
     policy: given,
     params = {},
+    set = {},
     atMost = {},
     measure,
     budget,
@@ -35,7 +36,7 @@ export async function runTuning(log: Trace, options: TuneOptions): Promise<Tunin
     scenario,
     ...rest
   } = options;
-  for (const [name, value] of Object.entries({ params, atMost })) {
+  for (const [name, value] of Object.entries({ params, set, atMost })) {
     if (typeof value !== 'object' || value === null || Array.isArray(value))
       throw new SchedsimError(`${name} must be an object, not ${quoted(value)}`);
   }
@@ -48,7 +49,7 @@ export async function runTuning(log: Trace, options: TuneOptions): Promise<Tunin
     trace,
     policy,
     measure: await measureOf(measure),
-    space: spaceOf(policy, params),
+    space: spaceOf(policy, params, set),
     limits: limitsOf(
       Object.entries(atMost).filter(([, bound]) => bound !== undefined),
       UNTUNED,

@@ -1,5 +1,6 @@
 // What a search found, in words and rows, for the terminal and the page alike.
 import { counted, grouped, listed, shellWord } from '../../base/text.ts';
+import { isChange } from '../../cluster/changes/options.ts';
 import { figureOf, type LimitCheck, limitText } from '../../tuning/limits.ts';
 import { UNTUNED } from '../../tuning/options.ts';
 import type { Searched } from '../../tuning/space.ts';
@@ -30,8 +31,8 @@ export function partsIn({ training, test }: Tuning): [name: string, part: PartRe
   ];
 }
 
-function foundNothing({ best, policy }: Tuning): boolean {
-  return Object.entries(best.params).every(([name, value]) => policy.params[name] === value);
+function foundNothing({ design, trials, best, policy }: Tuning): boolean {
+  return design.space.every(({ name }) => policy.params[name] === trials[best.trial].params[name]);
 }
 
 export function findingOf({ tuning, heldOut }: Tuned): Finding {
@@ -66,14 +67,16 @@ export function findingOf({ tuning, heldOut }: Tuned): Finding {
 /** What to do with the winner's values, and the lines to copy. */
 export function adviceOf({ tuning, reference }: Account): { heading: string; lines: string[] }[] {
   if (foundNothing(tuning)) return [];
-  const { params, slurmConf } = tuning.best;
-  const flags = Object.entries(params).map(([name, value]) => `--param ${shellWord(`${name}=${value}`)}`);
+  const { params, set = {}, slurmConf } = tuning.best;
+  const flags = Object.entries({ ...params, ...set }).map(
+    ([name, value]) => `--${isChange(name) ? 'set' : 'param'} ${shellWord(`${name}=${value}`)}`,
+  );
   return [
     {
       heading: tuning.proven ? 'The flags to use:' : 'The flags of the winner, which is not shown to be worth using:',
       lines: [[`--policy ${shellWord(reference)}`, ...flags].join(' ')],
     },
-    ...(slurmConf ? [{ heading: 'In slurm.conf:', lines: [...slurmConf] }] : []),
+    ...(slurmConf?.length ? [{ heading: 'In slurm.conf:', lines: [...slurmConf] }] : []),
   ];
 }
 
@@ -122,7 +125,12 @@ function searchedText(searched: Searched): string {
 
 export function parameterRows({ design, policy, best, importance }: Tuning): string[][] {
   const rows = design.space.map((searched) => [
-    ...[searched.name, searchedText(searched), `${policy.params[searched.name]}`, `${best.params[searched.name]}`],
+    ...[
+      searched.name,
+      searchedText(searched),
+      `${policy.params[searched.name] ?? 'as it is'}`,
+      `${{ ...best.params, ...best.set }[searched.name]}`,
+    ],
     importance ? shareText(importance.params[searched.name]) : '-',
   ]);
   return [['Parameter', 'searched', 'untuned', 'tuned', 'importance'], ...rows];

@@ -129,7 +129,7 @@ export class Limits {
   }
 
   /** CPUs count as the job would hold them, in whole cores or whole nodes. */
-  private asks({ resource }: Meter, request: Request, allMemory = 0): number {
+  asks({ resource }: Pick<Meter, 'resource'>, request: Request, allMemory = 0): number {
     const amountOf = (name: string): number => (name === 'cpu' ? request.cpus : asked(name, request, allMemory));
     if (resource !== 'billing') return resource === 'jobs' ? 1 : amountOf(resource);
     return Math.floor(billed(this.weights[request.partition + 1], this.flags, amountOf));

@@ -8,6 +8,7 @@ import { withParts } from '../policy/built-in-parts.ts';
 import { definePolicy } from '../policy/define.ts';
 import { asSubmitted } from './as-submitted.ts';
 import { mismatches } from './mismatches.ts';
+import { withOversizeNoted } from './oversize.ts';
 import { checkParameters, IN_MINUTES, SLURM_PARAMETERS, type SlurmParameters, statedParameters } from './parameters.ts';
 import { SlurmPass } from './pass.ts';
 import { statedVersion, VERSION_OPTION } from './version.ts';
@@ -63,7 +64,9 @@ export const slurm = withParts(
         return statedParameters(machine, (given.version as string | undefined) ?? statedVersion(machine, trace));
       },
       view: (given, params) => {
-        const trace = enforcing(given, (params as SlurmParameters).AccountingStorageEnforce);
+        const enforce = (params as SlurmParameters).AccountingStorageEnforce;
+        const fitted = enforcing(given, enforce);
+        const trace = enforcesLimits(enforce) ? withOversizeNoted(fitted, clusterOf(fitted)) : fitted;
         return asSubmitted(trace, clusterOf(trace));
       },
       warnings: (trace, params) => {
