@@ -8,6 +8,7 @@ import { jsonText, listed, printable, quoted } from '../base/text.ts';
 import {
   executionOptions,
   type FederationEntry,
+  overridden,
   type SiteEntry,
   sharingOptions,
   siteOptions,
@@ -90,7 +91,7 @@ export default defineCommand({
       const given = {
         ...entry,
         scenario,
-        settings: { ...entry.settings, ...settings },
+        settings: overridden(entry.settings, settings),
         read: { ...entry.read, ...read },
       };
       const opening = openSite(given, flags, inputs).catch((error) => Promise.reject(located(`site ${name}`, error)));

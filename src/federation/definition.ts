@@ -48,6 +48,11 @@ export interface SiteEntry {
   readonly settings: Partial<ValuesOf<typeof siteOptions>>;
 }
 
+/** The later settings win. Their changes to a site add up. */
+export function overridden(settings: SiteEntry['settings'], later: SiteEntry['settings']): SiteEntry['settings'] {
+  return { ...settings, ...later, ...(settings.set && { set: { ...settings.set, ...later.set } }) };
+}
+
 export interface FederationEntry extends Partial<Sharing> {
   readonly sites: readonly SiteEntry[];
   /** A path. */

@@ -5,9 +5,10 @@ import { causeOf, SchedsimError, within } from '../base/errors.ts';
 import { checkOption, inSeconds, type OptionTable, type ValuesOf } from '../base/options.ts';
 import { listed, quoted } from '../base/text.ts';
 import { parseYaml } from '../base/yaml.ts';
+import { withChangesInSet } from '../cluster/changes/options.ts';
 import { archiveLog } from '../formats/archive/catalogue.ts';
 import { readOptions } from '../formats/options.ts';
-import { type FederationEntry, type SiteEntry, sharingOptions, siteOptions } from './definition.ts';
+import { type FederationEntry, overridden, type SiteEntry, sharingOptions, siteOptions } from './definition.ts';
 
 /** A file that states no version is version 1. */
 const FEDERATION_VERSION = 1;
@@ -34,7 +35,7 @@ function federationIn(content: unknown, folder: string): FederationEntry {
   }
   const { version: _, sites, routing, settings = {}, ...sharing } = mapping('a federation', content, FIELDS);
   if (!Array.isArray(sites) || sites.length < 2) throw new SchedsimError('sites must be a list of two or more');
-  const common = valuesIn('settings', siteOptions, settings);
+  const common = settingsIn('settings', settings);
 
   const siteIn = (entry: unknown, where: string): SiteEntry => {
     const site = mapping(where, typeof entry === 'string' ? { log: entry } : entry, SITE_FIELDS);
@@ -50,7 +51,7 @@ function federationIn(content: unknown, folder: string): FederationEntry {
       scenario: scenario && beside(scenario),
       policy: policy === undefined ? undefined : { given: policy, folder },
       params: mapping(`${where}.params`, site.params ?? {}),
-      settings: { ...common, ...valuesIn(`${where}.settings`, siteOptions, site.settings ?? {}) },
+      settings: overridden(common, settingsIn(`${where}.settings`, site.settings ?? {})),
     };
   };
   const routingFile = text('routing', routing);
@@ -79,6 +80,10 @@ function mapping(where: string, value: unknown, fields?: readonly string[]): Rec
 function text(where: string, value: unknown): string | undefined {
   if (value === undefined || (typeof value === 'string' && value.trim() !== '')) return value;
   throw new SchedsimError(`${where} must be text, not ${quoted(value)}`);
+}
+
+function settingsIn(where: string, given: unknown): SiteEntry['settings'] {
+  return valuesIn(where, siteOptions, withChangesInSet(mapping(where, given)));
 }
 
 function valuesIn<Table extends OptionTable>(where: string, table: Table, given: unknown): Partial<ValuesOf<Table>> {

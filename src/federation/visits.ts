@@ -5,6 +5,7 @@ import { Entry } from '../scheduler/entry.ts';
 import { Roster } from '../scheduler/roster.ts';
 import { Applications } from '../scheduler/slurm/applications.ts';
 import { Requests } from '../workload/requests/requests.ts';
+import { TimeLimits } from '../workload/requests/time-limits.ts';
 import { requestOf, type Workload } from '../workload/workload.ts';
 import type { Visits } from './plan.ts';
 
@@ -23,7 +24,7 @@ export function visitsOf(
   return sites.map((host) => {
     if (host === home) return { widths: home.procs };
     const machine = host.trace.cluster?.machine;
-    const requests = machine && requestsOn(machine, home);
+    const requests = machine && requestsOn(machine, host, home);
     const widthOf = (job: number): number => (requests ? (requests[job]?.cpus ?? 0) : widthIn(host, home, job));
     return { widths: home.procs.map((_, job) => (bound[job] ? 0 : widthOf(job))), requests };
   });
@@ -64,15 +65,16 @@ function widthIn(pool: Workload, home: Workload, job: number): number {
 }
 
 /** A partition's name means nothing at another site, so a guest asks for the default. */
-function requestsOn(machine: Machine, home: Workload): (Request | undefined)[] {
+function requestsOn(machine: Machine, host: Workload, home: Workload): (Request | undefined)[] {
   const maker = new Requests(machine);
   const defaults = maker.venuesFor(undefined);
+  // No record of the host's is the guest's, so it has the limit of a job with no account or QOS.
+  const limits = new TimeLimits(machine, host.trace.records);
+  const longest = defaults.map(({ partition }) => limits.of(-1, machine.partitions[partition]?.name).seconds);
   const known = new Map<string, Request | undefined>();
   return Array.from(home.procs, (width, job) => {
     const own = requestOf(home, job);
-    const venues = defaults.filter(
-      ({ partition }) => home.estimate[job] <= (machine.partitions[partition]?.maxTime ?? Infinity),
-    );
+    const venues = defaults.filter((_, at) => home.estimate[job] <= longest[at]);
     // The venues that a limit leaves are always the same few with the longest limits, so their number names them.
     const key = `${own?.id ?? width} ${venues.length}`;
     if (!known.has(key) && venues.length > 0) {
