@@ -13,6 +13,7 @@ const layers = [
   'validation',
   'experiment',
   'tuning',
+  'sizing',
   'environment',
   'federation',
   'report',

@@ -2,6 +2,7 @@
 import { SchedsimError } from './base/errors.ts';
 import type { ComparisonData } from './experiment/comparison-data.ts';
 import type { CompareOptions, SweepOptions } from './experiment/request.ts';
+import type { SizeOptions, Sizing } from './sizing/sizing.ts';
 import type { TuneOptions } from './tuning/options.ts';
 import type { Tuning } from './tuning/tuning.ts';
 import type { Trace } from './workload/trace.ts';
@@ -22,4 +23,10 @@ export async function sweep(traces: Trace | readonly Trace[], options: SweepOpti
 export async function tune(trace: Trace, options: TuneOptions): Promise<Tuning> {
   const { runTuning } = await import('./report/tuning/run.ts');
   return runTuning(trace, options);
+}
+
+/** Finds the smallest machine that meets some targets, and gives what `schedsim size --json` prints. */
+export async function size(trace: Trace, options: SizeOptions): Promise<Sizing> {
+  const { runSizing } = await import('./sizing/run.ts');
+  return runSizing(trace, options);
 }

@@ -12,7 +12,7 @@ export {
 export type { EpisodeOptions } from './environment/episodes.ts';
 export type { ComparisonData } from './experiment/comparison-data.ts';
 export type { CompareOptions, SweepOptions, WhatIf } from './experiment/request.ts';
-export { compare, sweep, tune } from './experiments.ts';
+export { compare, size, sweep, tune } from './experiments.ts';
 export {
   type Destination,
   defineRouting,
@@ -31,6 +31,7 @@ export type { ReplayOptions } from './replay/settings.ts';
 export { replay, type Simulation, simulate } from './replay/simulation.ts';
 export type { Context, EndedJob, Job, NodeOffer, Policy, State } from './scheduler/policy/contract.ts';
 export { definePolicy } from './scheduler/policy/define.ts';
+export type { SizeOptions, Sizing } from './sizing/sizing.ts';
 export type { TuneOptions } from './tuning/options.ts';
 export type { Tuning } from './tuning/tuning.ts';
 export type { Trace } from './workload/trace.ts';

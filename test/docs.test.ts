@@ -5,7 +5,7 @@ import { delimiter, dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { traceOf } from '../src/authoring/cases.ts';
 import { replay } from '../src/index.ts';
-import { bin, root, scratch } from './support/cli.ts';
+import { bin, root, schedsim, scratch } from './support/cli.ts';
 import { hasPython, pythonWith, runPython } from './support/python.ts';
 import { testEach } from './support/slow.ts';
 import { rowsOf } from './support/sweeps.ts';
@@ -75,6 +75,16 @@ test('the worked picture of multiple queues is what the engine gives', () => {
   const [easy, multiqueue] = results.map(({ summary }) => summary.slowdown.mean.toFixed(2));
   expect(read('docs/policies.md')).toContain(picture);
   expect(read('docs/policies.md')).toContain(`from ${easy} to ${multiqueue}`);
+});
+
+test('the examples of docs/sizing.md print what it shows', { tags: 'slow' }, () => {
+  const blocks = [...read('docs/sizing.md').matchAll(/^```sh\nschedsim (.*)\n```\n\n```text\n([\s\S]*?)^```/gm)];
+  expect(blocks).toHaveLength(2);
+  for (const [, command, shown] of blocks) {
+    const { stdout, stderr } = schedsim(command.split(' '), { cwd: root });
+    const joined = (text) => text.replace(/\s+/g, ' ');
+    expect(joined(stdout), stderr).toContain(joined(shown));
+  }
 });
 
 test('every link between the pages leads somewhere', () => {

@@ -17,6 +17,7 @@ const COMMANDS: Record<string, { summary: string; load(): Promise<{ default: Com
     summary: "Search a policy's parameters, and test the winner on held-out jobs",
     load: () => import('./tune.ts'),
   },
+  size: { summary: 'Find the smallest machine that meets your targets', load: () => import('./size.ts') },
   report: { summary: "Draw a sweep's report again, or merge its shards", load: () => import('./report.ts') },
   worker: { summary: 'Do the runs of sweeps that come through Redis', load: () => import('./worker.ts') },
   federate: { summary: 'Let several sites share jobs, and see who gains', load: () => import('./federate.ts') },

@@ -25,7 +25,7 @@ import type { Pair } from './interval.ts';
 import { type SiteChange, siteChangeOf, startsDigest } from './judging/effect.ts';
 import { fromOneOrigin } from './judging/jobs.ts';
 import { type Measure, measureNamed, SLOWDOWN } from './judging/measure.ts';
-import { type AgainstRecord, againstRecordOf, type Fit, fitOf } from './judging/record.ts';
+import { type AgainstRecord, againstRecordOf, type Fit, fitOf, partitionFitsOf } from './judging/record.ts';
 import { type Breakdown, type Score, scoreOf, sharedScores } from './judging/scores.ts';
 import { type LeftOut, leftOutBetween, leftOutOfLog } from './judging/work.ts';
 import { amongRecorded, recordedSchedule } from './recorded.ts';
@@ -59,6 +59,7 @@ interface Shared {
 
 export interface RunDetail extends Detail, Pick<Measures, 'users' | 'accounts'> {
   readonly breakdown?: Breakdown;
+  readonly partitionFits?: ReturnType<typeof partitionFitsOf>;
   readonly sharedBreakdowns?: Pair<Breakdown>;
 }
 
@@ -199,7 +200,10 @@ export function digest({ summary, schedule, logged }: Finished, spec: RunSpec, b
   // There may be hundreds of accounts and queues, and tens of thousands of replications.
   if (spec.shake) return { measures };
   const charts = detailOf(schedule, classes, windowOf(logged, spec.gantt));
-  return { measures: { ...measures, queues }, detail: { users, accounts, ...charts, breakdown: breakdown() } };
+  return {
+    measures: { ...measures, queues },
+    detail: { users, accounts, ...charts, breakdown: breakdown(), partitionFits: partitionFitsOf(schedule) },
+  };
 }
 
 function windowOf(workload: Workload, text: string | undefined): Window {

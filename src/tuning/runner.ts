@@ -34,6 +34,8 @@ export interface Means {
 export interface Part {
   readonly settings: Settings;
   readonly scenario: readonly Action[];
+  /** Values to try in place of some settings. Each gives a cell of the results. */
+  readonly axes?: Axes;
 }
 
 export interface Entrant {
@@ -126,12 +128,16 @@ export class Runner {
     this.means.onProgress?.(this.done.add(key).size, this.total);
   }
 
-  private experimentOf({ settings, scenario }: Part, entrants: readonly Entrant[], replications: number): Experiment {
+  private experimentOf(
+    { settings, scenario, axes }: Part,
+    entrants: readonly Entrant[],
+    replications: number,
+  ): Experiment {
     const { trace, policy, measure } = this.subject;
     return {
       traces: [{ source: trace.name, read: {}, axes: {} }],
       policies: entrants.map(({ label, params }, at) => ({ policy, label: label ?? `${at}`, params: singly(params) })),
-      axes: singly(settings),
+      axes: { ...singly(settings), ...axes },
       variants: [],
       scenario,
       measure,

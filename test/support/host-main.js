@@ -91,7 +91,7 @@ function next() {
 }
 
 async function execute() {
-  if (['compare', 'sweep', 'tune'].includes(request.args[0])) sparing ??= spareThreads();
+  if (['compare', 'sweep', 'tune', 'size'].includes(request.args[0])) sparing ??= spareThreads();
   await sparing;
   process.exitCode = undefined;
   settled = false;

@@ -1,5 +1,6 @@
 // A replay's waits beside those that the log records.
 import { meanOf, pairedWaits } from '../../metrics/fidelity.ts';
+import { placeIn, termsOf } from '../../metrics/terms.ts';
 import { type Schedule, waitOf } from '../../scheduler/schedule.ts';
 import type { Pair } from '../interval.ts';
 import { fromOneOrigin, sharedJobs } from './jobs.ts';
@@ -22,6 +23,23 @@ export function fitOf(schedule: Schedule): Fit | undefined {
   const waits = pairedWaits(schedule);
   const [replayed, recorded] = [meanOf(waits.simulated), meanOf(waits.recorded)];
   return recorded > 0 ? { replayed, recorded, ratio: replayed / recorded } : undefined;
+}
+
+/** The same for each partition, where the log has several. */
+export function partitionFitsOf(schedule: Schedule): (Fit & { readonly partition: string })[] | undefined {
+  const term = termsOf(schedule.workload.trace).find(({ key }) => key === 'partitions');
+  if (!term) return undefined;
+  const waits = pairedWaits(schedule);
+  const sums = term.names.map((partition) => ({ partition, jobs: 0, replayed: 0, recorded: 0 }));
+  for (const [at, job] of waits.job.entries()) {
+    const sum = sums[placeIn(term, schedule.workload, job)];
+    sum.jobs++;
+    sum.replayed += waits.simulated[at];
+    sum.recorded += waits.recorded[at];
+  }
+  return sums.flatMap(({ partition, jobs, replayed, recorded }) =>
+    recorded > 0 ? { partition, replayed: replayed / jobs, recorded: recorded / jobs, ratio: replayed / recorded } : [],
+  );
 }
 
 /** Beyond these bounds, a change in per cent of the replay says little of the real machine. */
