@@ -76,6 +76,8 @@ function noteMisnamed({ path, text }: Other, findings: Findings): void {
   const headers = text.split('\n', 4).filter((line) => /^[\w\s|,;"]+$/.test(line));
   const words = headers.join(' ').split(/\W+/);
   const has = (column: string): boolean => words.some((word) => new RegExp(`^(${column})$`, 'i').test(word));
+  if (/^\s*Batch Script for \d/.test(text) || (has('JobID\\w*') && has('Reason') && !has('Submit\\w*')))
+    findings.note(`${printable(basename(path))} is not read from the machine's folder. Name it after the log.`);
   // A log, what sshare prints, a script and a packaged example only resemble a table.
   if (has('Job\\w*|Submit\\w*|RawShares') || /\.(sh|py|pl|lua|example)$/i.test(path)) return;
   const [meant] =

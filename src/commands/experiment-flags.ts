@@ -12,6 +12,7 @@ import { policySources } from '../experiment/policy-files.ts';
 import { poolOptions } from '../experiment/pool-options.ts';
 import type { Results } from '../experiment/results.ts';
 import { readOptions } from '../formats/options.ts';
+import { logsAmong } from '../formats/several.ts';
 import { onMachine } from '../replay/machine.ts';
 import { loadPolicy } from '../replay/policies.ts';
 import { loadScenario } from '../replay/scenario-file.ts';
@@ -94,7 +95,12 @@ export async function experimentFrom(
   const entries = withParams(policies, flags.param);
   const machine = flags.machine === undefined ? undefined : await openMachine(flags.machine);
   return {
-    traces: sources.map((source) => ({ source, read: valuesFrom(readOptions, flags), machine, axes: {} })),
+    traces: (await logsAmong(sources)).map((source) => ({
+      source,
+      read: valuesFrom(readOptions, flags),
+      machine,
+      axes: {},
+    })),
     policies: entries,
     axes: axesFrom(flags),
     variants: [],

@@ -52,7 +52,7 @@ function judged(results: Results, run: RunEntry, name: string): Cell[] {
 }
 
 /** Programs may read columns by their places, so a setting that version 1 lacked comes after all that it had. */
-const LATER_SETTINGS: readonly (keyof Settings)[] = ['placement', 'draw', 'width', 'set', 'overLimit'];
+const LATER_SETTINGS: readonly (keyof Settings)[] = ['placement', 'draw', 'width', 'set', 'overLimit', 'dependencies'];
 
 function* runsTable(results: Results): Generator<Cell[]> {
   const { arms } = results;

@@ -40,7 +40,7 @@ const [TAB, ESCAPE] = [9, 27];
 
 interface Detected {
   readonly name: FormatName;
-  readonly format: Format;
+  readonly format: Omit<Format, 'recognises'>;
   readonly text: Chunks;
   readonly sample: readonly string[];
 }
@@ -74,6 +74,10 @@ export async function detect(chunks: Chunks, log: Log): Promise<Detected> {
   }
   if (/^\s*```/.test(start)) throw log.refusal('it was pasted with a code fence. Remove the lines of ``` around it');
 
+  if (/^\s*Batch Script for \d|\breason\b/i.test(start)) {
+    const format = (await import('./sacct/supplements.ts')).supplementIn(sample, log.settings);
+    if (format) return { name: 'sacct', format, text, sample };
+  }
   const given = log.settings.format;
   if (given) return { name: given, format: await FORMATS[given](), text, sample };
   let fallback: Detected | undefined;

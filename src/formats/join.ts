@@ -6,7 +6,7 @@ import { eachRepeat, isCopy } from './repeats.ts';
 
 export interface Reading {
   readonly name: string;
-  readonly format: Format;
+  readonly format: Omit<Format, 'recognises'>;
   readonly log: Log;
   readonly sha256: string;
 }
@@ -85,7 +85,7 @@ function gatherWarnings(readings: readonly Reading[], whole: Log): void {
 }
 
 /** Exports of neighbouring periods both hold the jobs that ran across the boundary. */
-function dropCopies(whole: Log, logs: readonly Log[], partOf: Int32Array, { accounting }: Format): void {
+function dropCopies(whole: Log, logs: readonly Log[], partOf: Int32Array, { accounting }: Reading['format']): void {
   const { columns } = whole;
   const spans = logs.map(() => ({ first: Infinity, last: -Infinity }));
   for (let at = 0; at < columns.count; at++) {

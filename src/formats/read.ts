@@ -42,8 +42,15 @@ export async function readWithProgress(
     throw new SchedsimError(`a log is named by a path or a list of paths, not by ${quoted(source)}`);
   }
   const settings = resolveOptions(readOptions, options);
-  const { readings, passedOver } = await readAll(paths, settings, onProgress);
+  const { readings: all, passedOver } = await readAll(paths, settings, onProgress);
+  const readings = all.filter(({ log }) => !log.supplement);
+  const supplements = all.filter(({ log }) => log.supplement).map(({ log }) => log);
   if (readings.length === 0) {
+    const [first] = supplements;
+    if (first)
+      throw first.refusal(
+        `it holds only the ${first.supplement?.of}s of jobs. Name it after their log, or put both in one folder`,
+      );
     const held = passedOver.length > 0 ? `, only ${namesOf(passedOver)}` : '';
     throw new SchedsimError(`${labelOf(source)}: it holds no job log${held}`);
   }
@@ -52,13 +59,15 @@ export async function readWithProgress(
   if (readings.length > 1) {
     log = new Log(labelOf(source), settings);
     (await import('./join.ts')).join(readings, log);
-    sha256 = readings.reduce((hash, reading) => hash.update(reading.sha256), createHash('sha256')).digest('hex');
   }
+  if (all.length > 1)
+    sha256 = all.reduce((hash, reading) => hash.update(reading.sha256), createHash('sha256')).digest('hex');
   if (log.columns.count === 0) throw noJobs(log);
   if (format.accounting) {
     log.wholeMachine = true;
     (await import('./repeats.ts')).relateRecords(log);
   }
+  if (supplements.length > 0) (await import('./sacct/supplements.ts')).supplement(log, name, supplements);
   warnOfGarbledNames(log);
   if (passedOver.length > 0) log.warn(`Passed over what is no job log: ${namesOf(passedOver)}.`);
   const { countIn } = settings;

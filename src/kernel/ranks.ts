@@ -31,3 +31,13 @@ export function centredRanks(values: Float64Array): Float64Array {
   }
   return ranks;
 }
+
+export function countUpTo(ascending: ArrayLike<number>, value: number): number {
+  let [low, high] = [0, ascending.length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (ascending[middle] <= value) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}

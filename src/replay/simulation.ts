@@ -93,7 +93,7 @@ export class Run implements Simulation {
     const log = atWidth(trace, settings.width);
     const placed = asChanged(machine === undefined ? log : onMachine(log, machine), settings);
     const { record, ...policy } = configurePolicy(reference, params, placed);
-    const prepared = prepare(partsOf(policy.policy).site?.view(placed, policy.params) ?? placed, settings);
+    const prepared = prepare(partsOf(policy.policy).site?.view(placed, policy.params, settings) ?? placed, settings);
     const { cluster } = prepared.trace;
     if (settings.placement && !cluster) throw new SchedsimError('--placement needs --machine: a pool has no nodes');
     const unused = cluster

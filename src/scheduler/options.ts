@@ -33,7 +33,8 @@ export const schedulerOptions = {
   } as Option<'first-fit' | 'best-fit' | undefined>,
 };
 
-export type SchedulerSettings = ValuesOf<typeof schedulerOptions> & Seeded & { readonly classes: readonly number[] };
+export type SchedulerSettings = ValuesOf<typeof schedulerOptions> &
+  Seeded & { readonly classes: readonly number[]; readonly feedback?: boolean };
 
 export function classBounds(settings: {
   classes?: readonly number[];

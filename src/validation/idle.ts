@@ -1,7 +1,9 @@
 // The times at which the real machine stood idle while jobs waited. docs/validating.md states the rule.
+
 import { numeric, option, type ValuesOf } from '../base/options.ts';
+import { countUpTo } from '../kernel/ranks.ts';
 import type { RecordedRuns } from './recorded-runs.ts';
-import { countUpTo, type State } from './states.ts';
+import type { State } from './states.ts';
 
 export const idleOptions = {
   // Several times as long as a scheduler's slowest pass, or a node's reboot.

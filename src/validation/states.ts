@@ -1,4 +1,5 @@
 // A schedule as a series of states, each of which lasts until something arrives, starts or ends.
+import { countUpTo } from '../kernel/ranks.ts';
 import type { Spans } from './recorded-runs.ts';
 
 export interface State {
@@ -33,16 +34,6 @@ class Widths {
   private rank(width: number): number {
     return countUpTo(this.widths, width);
   }
-}
-
-export function countUpTo(ascending: ArrayLike<number>, value: number): number {
-  let [low, high] = [0, ascending.length];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (ascending[middle] <= value) low = middle + 1;
-    else high = middle;
-  }
-  return low;
 }
 
 /** The beginnings or the ends of spans, in time order. */

@@ -1,5 +1,5 @@
 import * as z from 'zod/mini';
-import { choice, numeric, option, type ValuesOf } from '../base/options.ts';
+import { choice, numeric, type Option, option, type ValuesOf } from '../base/options.ts';
 import { seedOptions } from '../kernel/seeds.ts';
 import type { Width } from './width.ts';
 import { isMoment } from './window.ts';
@@ -79,6 +79,13 @@ export const workloadOptions = {
     help: 'The mean time from a submit to its requested start',
   }),
   ...seedOptions,
+  dependencies: {
+    ...choice(
+      ['inferred', 'stated'],
+      'Under slurm: also infer dependencies and array throttles from Eligible (the default), or follow only those stated',
+    ),
+    default: undefined,
+  } as Option<'inferred' | 'stated' | undefined>,
 };
 
 export type SelectionSettings = ValuesOf<typeof selectionOptions>;

@@ -52,6 +52,9 @@ export const REASONS = {
   ranPastLimit: 'run for longer than the limit, as logged',
   unlimited: 'no limit, so planned for a year as in Slurm',
   countedFromSubmit: 'taken in at Submit, before becoming eligible',
+  scriptRead: 'flags read from the batch script too',
+  dependencyInferred: 'dependency inferred from Eligible',
+  throttleInferred: 'array throttle inferred from Eligible',
   outOfOrder: 'submitted out of order, so sorted',
 } as const;
 

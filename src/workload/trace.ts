@@ -48,7 +48,19 @@ export interface Details {
   readonly reservation?: Labels;
   /** In the batch system's words: `TIMEOUT`. */
   readonly state?: Labels;
+  /** sacct's Reason: the last thing that held the job, other than Priority and Resources. */
+  readonly reason?: Labels;
+  /** Where the job's script is known, the flags of its `#SBATCH` lines are among these, and `wholeLine` is 1. */
   readonly submitLine?: Labels;
+  readonly wholeLine?: Float64Array;
+}
+
+/** What a record is inferred to have waited for. */
+export interface Chain {
+  /** The id of a job or a whole array; with `byTask`, it is that array's task of the same number. */
+  readonly after?: string;
+  readonly byTask?: boolean;
+  readonly throttle?: number;
 }
 
 /**
@@ -122,6 +134,8 @@ export interface Trace {
   readonly width?: 'requested' | 'allocated';
   /** @internal Whether jobs run for as long as they did, even past their estimates. */
   readonly runsPastLimits?: boolean;
+  /** @internal By record. Present once they have been sought. */
+  readonly chains?: ReadonlyMap<number, Chain>;
   /** The comment lines before the first record, without their markers. */
   readonly header: readonly string[];
   /** @internal */

@@ -205,7 +205,7 @@ test("the administrators' page gives the command that the error gives, and its c
   const trace = await read(
     lines(
       header,
-      `7|7|ann|lab|cpu|high|${DAY}10:00:00|${DAY}10:00:00|${DAY}10:01:00|${DAY}10:02:00|60|5|FAILED|8|1|8M|cpu=8|cpu=8|1|8|n1|||sbatch x`,
+      `7|7|ann|lab|cpu|high|${DAY}10:00:00|${DAY}10:00:00|${DAY}10:01:00|${DAY}10:02:00|60|5|FAILED|None|8|1|8M|cpu=8|cpu=8|1|8|n1|||sbatch x`,
     ),
   );
   expect(rows(trace, 'user', 'group', 'partition', 'queue', 'wait', 'run', 'estimate', 'procs', 'status')).toEqual([

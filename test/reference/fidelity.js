@@ -1,11 +1,11 @@
 // Holds replays against real clusters, through `schedsim validate`. With --write, it redoes the manual's table.
 //   node test/reference/fidelity.js SHARED [--write]
 import assert from 'node:assert/strict';
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { gunzipSync } from 'node:zlib';
-import { run, runChecks } from '../support/checks.js';
+import { run, runChecks, showTable } from '../support/checks.js';
 
 const [clusters, cases] = ['clusters', 'slurm/cases'].map((folder) => join(process.argv[2], folder));
 const { outcomes, scores } = await import(pathToFileURL(resolve(cases, '../sacct.mjs')));
@@ -80,15 +80,4 @@ await runChecks('fidelity', {
     theta(folder, '--machine', join(clusters, 'theta/machine.conf')),
 });
 
-const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
-const table = rows
-  .toSpliced(
-    1,
-    0,
-    widths.map((width) => '-'.repeat(width)),
-  )
-  .map((row) => `| ${row.map((cell, column) => cell.padEnd(widths[column])).join(' | ')} |\n`)
-  .join('');
-console.log(table);
-const page = 'docs/administrators.md';
-if (process.argv.includes('--write')) writeFileSync(page, read(page).replace(/^\| Recording .*\n(\|.*\n)+/m, table));
+showTable(rows, 'docs/administrators.md');

@@ -1,6 +1,6 @@
 // A few named checks in a plain script, for what cannot run under `npm test`.
 import { spawnSync } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
@@ -33,4 +33,20 @@ export async function runChecks(title, checks) {
   }
   console.log(`${title}: ${Object.keys(checks).length - failed} passed, ${failed} failed`);
   process.exitCode = failed ? 1 : 0;
+}
+
+/** Prints a table. With --write, it takes the place of the one on the page that has the same first heading. */
+export function showTable(rows, page) {
+  const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
+  const table = rows
+    .toSpliced(
+      1,
+      0,
+      widths.map((width) => '-'.repeat(width)),
+    )
+    .map((row) => `| ${row.map((cell, column) => cell.padEnd(widths[column])).join(' | ')} |\n`)
+    .join('');
+  console.log(table);
+  const old = new RegExp(String.raw`^\| ${rows[0][0]} .*\n(\|.*\n)+`, 'm');
+  if (process.argv.includes('--write')) writeFileSync(page, readFileSync(page, 'utf8').replace(old, table));
 }

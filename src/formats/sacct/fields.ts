@@ -15,6 +15,7 @@ export const DETAILS = {
   reservation: ['reservation'],
   account: ['account'],
   qos: ['qos'],
+  reason: ['reason'],
   submitLine: ['submitline'],
 };
 
@@ -115,7 +116,7 @@ export function columnOf(key: string, separator: string, used: boolean): Column 
 
 export const SACCT_COMMAND =
   'sacct --allusers --allocations --duplicates --parsable2 --noconvert --starttime 2024-01-01 --endtime now ' +
-  '--format JobID,JobIDRaw,User,Account,Partition,QOS,Submit,Eligible,Start,End,ElapsedRaw,TimelimitRaw,State,' +
+  '--format JobID,JobIDRaw,User,Account,Partition,QOS,Submit,Eligible,Start,End,ElapsedRaw,TimelimitRaw,State,Reason,' +
   'ReqCPUS,ReqNodes,ReqMem,ReqTRES,AllocTRES,NNodes,NCPUS,NodeList,Constraints,Reservation,SubmitLine';
 
 export const XDMOD_COLUMNS = (

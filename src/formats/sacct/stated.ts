@@ -22,6 +22,7 @@ export function statedIn(cell: (field: Field) => string): Stated {
   stated.reservation = cell('reservation');
   stated.state = cell('state').replace(/ by \d*\+?$/, '');
   stated.nodeList = /^none a/i.test(cell('nodeList')) ? '' : cell('nodeList');
+  stated.reason = cell('reason');
   stated.submitLine = cell('submitLine');
   return stated;
 }

@@ -123,6 +123,7 @@ function addJob(job: Json, log: Log, clusters: Clusters): Reason | undefined {
       ...{ rawId, account, qos, state, nodeList },
       features: textOf(job.constraints),
       reservation: textOf(partOf(job, 'reservation').name),
+      reason: textOf(partOf(job, 'state').reason),
       submitLine: textOf(job.submit_line),
     }),
   });

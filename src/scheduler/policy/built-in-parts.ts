@@ -2,6 +2,7 @@
 import { SchedsimError } from '../../base/errors.ts';
 import type { Option } from '../../base/options.ts';
 import { quoted } from '../../base/text.ts';
+import type { WorkloadSettings } from '../../workload/options.ts';
 import type { Trace } from '../../workload/trace.ts';
 import type { Job, Policy, State } from './contract.ts';
 
@@ -37,7 +38,7 @@ export interface Parts {
     /** These take the place of the declared defaults. */
     defaultsFor(trace: Trace, given: State['params']): State['params'];
     /** The log as the policy takes its jobs in. */
-    view(trace: Trace, params: State['params']): Trace;
+    view(trace: Trace, params: State['params'], settings: WorkloadSettings): Trace;
     /** What is assumed, or does not fit the log. It throws if the parameters cannot work together. */
     warnings(trace: Trace, params: State['params']): string[];
   };

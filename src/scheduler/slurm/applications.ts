@@ -2,9 +2,10 @@
 import type { Machine, NodeSpan } from '../../cluster/machine.ts';
 import type { Request } from '../../cluster/request.ts';
 import { isTimeZone, parseDate, TimeZone } from '../../workload/dates.ts';
-import { type Labels, labelAt } from '../../workload/trace.ts';
+import { type Chain, type Labels, labelAt } from '../../workload/trace.ts';
 import { idOf, paced, userOf, type Workload } from '../../workload/workload.ts';
 import type { Entry } from '../entry.ts';
+import { USUAL_GRACE } from './chains/infer.ts';
 import { squeezed } from './closures.ts';
 import { setOf } from './node-set.ts';
 import type { Setting } from './state.ts';
@@ -30,14 +31,17 @@ export class Applications {
   private readonly arrayDelays = new Map<string | undefined, number>();
   private readonly zone: TimeZone;
 
-  constructor(workload: Workload) {
+  constructor(workload: Workload, feedback = false) {
     const { records, timezone } = workload.trace;
     this.workload = workload;
     this.terms = [undefined, ...(records.submitLine?.names ?? [])].map(termsIn);
     this.zone = new TimeZone(timezone !== undefined && isTimeZone(timezone) ? timezone : undefined);
     this.findRetries();
-    if (this.terms.some(({ clauses }) => clauses.length > 0)) this.findDependencies();
-    if (this.terms.some(({ throttle }) => throttle < Infinity)) this.findArrayDelays();
+    const inferred = [...(workload.trace.chains?.values() ?? [])];
+    if (this.terms.some(({ clauses }) => clauses.length > 0) || inferred.some(({ after }) => after))
+      this.findDependencies(feedback);
+    if (this.terms.some(({ throttle }) => throttle < Infinity) || inferred.some(({ throttle }) => throttle))
+      this.findArrayDelays();
     Object.freeze(this);
   }
 
@@ -72,7 +76,7 @@ export class Applications {
       nice,
       begin: submit + Math.max(this.delayOf(index, isSimulated), this.arrayDelays.get(arrayId) ?? 0),
       dependency,
-      array: arrayId === undefined ? undefined : { id: arrayId, throttle },
+      array: arrayId === undefined ? undefined : { id: arrayId, throttle, inferred: !!this.chainOf(index)?.throttle },
     };
   }
 
@@ -110,10 +114,23 @@ export class Applications {
     return labels === undefined || job >= count ? undefined : labelAt(labels, record[job]);
   }
 
+  private chainOf(job: number): Chain | undefined {
+    const { trace, record } = this.workload;
+    return trace.chains?.get(record[job]);
+  }
+
+  /** As stated, with what was inferred besides. */
   private termsOf(job: number): Terms {
     const { trace, record, count } = this.workload;
     const { submitLine } = trace.records;
-    return this.terms[submitLine === undefined || job >= count ? 0 : submitLine.codes[record[job]] + 1];
+    const stated = this.terms[submitLine === undefined || job >= count ? 0 : submitLine.codes[record[job]] + 1];
+    const chain = this.chainOf(job);
+    if (chain === undefined) return stated;
+    const { after, byTask, throttle = stated.throttle } = chain;
+    const clauses: readonly Clause[] = after
+      ? [{ kind: byTask ? 'task' : 'end', id: after, delay: 0 }]
+      : stated.clauses;
+    return { ...stated, throttle, clauses };
   }
 
   private arrayOf(job: number): string | undefined {
@@ -156,12 +173,15 @@ export class Applications {
   /** The throttle does not hold an array's first task, so that task's Eligible gives nothing of it away. */
   private findArrayDelays(): void {
     const { workload, arrayDelays } = this;
+    const { submit, eligible = submit } = workload.trace.records;
     for (let job = 0; job < workload.count; job++) {
       const { throttle, clauses, begin } = this.termsOf(job);
       if (throttle === Infinity || this.dependencies.has(job) || this.retries.has(job)) continue;
       const array = this.arrayOf(job);
-      if (array === undefined || (clauses.length === 0 && begin === undefined)) continue;
-      arrayDelays.set(array, Math.min(arrayDelays.get(array) ?? Infinity, this.delayOf(job, false)));
+      if (array === undefined) continue;
+      const at = workload.record[job];
+      const wasHeld = clauses.length > 0 || begin !== undefined || eligible[at] > submit[at] + USUAL_GRACE;
+      arrayDelays.set(array, Math.min(arrayDelays.get(array) ?? Infinity, wasHeld ? this.delayOf(job, false) : 0));
     }
   }
 
@@ -180,21 +200,31 @@ export class Applications {
   }
 
   /**
-   * A job can wait only for those that were submitted before it, so there are no circles. All the attempts of a job
-   * count as submitted with the first: it has started when that has, and ended when all have.
+   * A job can wait only for those before it in this order, so there are no circles. All the attempts of a job count as
+   * submitted with the first: it has started when that has, and ended when all have.
    */
-  private findDependencies(): void {
+  private submitOrder(feedback: boolean): number[] {
     const { workload } = this;
-    const { submit, submitted, rawId } = workload.trace.records;
+    const { submit, submitted } = workload.trace.records;
+    const jobs = Array.from(workload.record.keys());
+    // Once shaken, a job may come before the one that it depends on, whose submit feedback could make wait for its end.
+    if (feedback && jobs.some((job) => workload.submit[job] !== submit[workload.record[job]])) return jobs;
     const logged = (job: number): number => (submitted ?? submit)[workload.record[job]];
-    const order = Array.from(workload.record.keys()).sort((one, other) => {
+    const numbers = jobs.map((job) => Number.parseInt(idOf(workload, job), 10));
+    return jobs.sort((one, other) => {
       const [first, second] = [this.retries.get(one) ?? one, this.retries.get(other) ?? other];
-      return logged(first) - logged(second) || workload.record[first] - workload.record[second] || one - other;
+      const byTime = logged(first) - logged(second) || numbers[first] - numbers[second];
+      return byTime || workload.record[first] - workload.record[second] || one - other;
     });
+  }
+
+  private findDependencies(feedback: boolean): void {
+    const { workload } = this;
+    const { rawId } = workload.trace.records;
     const known = new Map<string, number[]>();
     const made = new Map<number[], Condition>();
     const file = (key: string, job: number): unknown => known.get(key)?.push(job) ?? known.set(key, [job]);
-    for (const job of order) {
+    for (const job of this.submitOrder(feedback)) {
       const { clauses, any, name } = this.termsOf(job);
       const id = idOf(workload, job);
       const namesake = `${userOf(workload, job)}\n${name}`;
@@ -209,7 +239,7 @@ export class Applications {
       });
       // If the one that freed the job may be outside the log, Eligible is the better guide.
       if (conditions.length > 0 && (!any || conditions.length === clauses.length)) {
-        this.dependencies.set(job, Object.freeze({ any, conditions }));
+        this.dependencies.set(job, Object.freeze({ any, conditions, inferred: !!this.chainOf(job)?.after }));
       }
       // A singleton outlasts all its namesakes before it, so it can stand for them.
       if (!any && clauses.some(({ kind }) => kind === 'singleton')) known.delete(namesake);

@@ -1,20 +1,22 @@
 // A log as Slurm met it. Other policies take a job in when it became eligible, and each attempt as a job of its own.
 import type { Reason } from '../../workload/reasons.ts';
 import { type Cluster, isFromSlurm, labelAt, type Records, type Trace } from '../../workload/trace.ts';
+import { Inference } from './chains/infer.ts';
 
 /** What Slurm's backfill takes for a job that has no limit. */
 const YEAR = 365 * 86_400;
 
-const views = new WeakMap<Trace, Trace>();
+const views = { stated: new WeakMap<Trace, Trace>(), inferred: new WeakMap<Trace, Trace>() };
 
 /** Records keep their places. A job that was preempted is its last attempt's record, with the submit of its first. */
-export function asSubmitted(trace: Trace, cluster: Cluster): Trace {
-  const view = views.get(trace) ?? viewOf(trace, cluster);
-  views.set(trace, view).set(view, view);
+export function asSubmitted(trace: Trace, cluster: Cluster, dependencies: keyof typeof views = 'inferred'): Trace {
+  const known = views[dependencies];
+  const view = known.get(trace) ?? viewOf(trace, cluster, dependencies === 'inferred');
+  known.set(trace, view).set(view, view);
   return view;
 }
 
-function viewOf(trace: Trace, cluster: Cluster): Trace {
+function viewOf(trace: Trace, cluster: Cluster, infers: boolean): Trace {
   const { records } = trace;
   if (!isFromSlurm(trace)) return trace;
 
@@ -30,22 +32,28 @@ function viewOf(trace: Trace, cluster: Cluster): Trace {
     note[earlier] = notes.length - 1;
   }
   const estimate = limitsOf(trace, cluster);
+  const wait = records.wait.map((time, at) => (time < 0 ? time : time + (records.submit[at] - submit[at])));
+  const met = { ...records, submit, wait, estimate, eligible, submitted: submit };
+  const inference = infers ? new Inference(met) : undefined;
   const extended = new Map<string, number>();
   for (let at = 0; at < trace.count; at++) {
     const own: Reason[] = [];
     if (submit[at] < records.submit[at]) own.push('countedFromSubmit');
     if (records.run[at] > estimate[at] && estimate[at] > 0) own.push('ranPastLimit');
     if (estimate[at] !== records.estimate[at]) own.push('unlimited');
+    if (inference?.chains.get(at)?.after) own.push('dependencyInferred');
+    if (inference?.throttled.has(at)) own.push('throttleInferred');
     if (own.length === 0 || request[at] < 0) continue;
     const key = `${note[at]} ${own}`;
     extended.set(key, extended.get(key) ?? notes.push([...notes[note[at]], ...own]) - 1);
     note[at] = extended.get(key) as number;
   }
-  const wait = records.wait.map((time, at) => (time < 0 ? time : time + (records.submit[at] - submit[at])));
   return {
     ...trace,
     runsPastLimits: true,
-    records: { ...records, submit, wait, estimate, eligible, submitted: submit },
+    records: met,
+    chains: inference?.chains,
+    warnings: trace.warnings.concat(inference?.warnings ?? []),
     cluster: Object.freeze({ ...cluster, request, note, notes }),
   };
 }

@@ -38,7 +38,7 @@ export class SlurmPass implements Pass, Executor {
     const accounts = new Accounts(machine.associations);
     this.jobs = jobs;
     this.nodes = jobs.resources as Nodes;
-    this.applications = new Applications(workload);
+    this.applications = new Applications(workload, jobs.settings.feedback);
     const { awaited } = this.applications;
     const times = { epoch: workload.trace.startTime ?? 0, origin: workload.submit[0] };
     const closures = this.applications.closuresOf(machine);

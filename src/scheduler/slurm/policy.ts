@@ -63,11 +63,11 @@ export const slurm = withParts(
         const { machine } = clusterOf(trace);
         return statedParameters(machine, (given.version as string | undefined) ?? statedVersion(machine, trace));
       },
-      view: (given, params) => {
+      view: (given, params, { dependencies }) => {
         const enforce = (params as SlurmParameters).AccountingStorageEnforce;
         const fitted = enforcing(given, enforce);
         const trace = enforcesLimits(enforce) ? withOversizeNoted(fitted, clusterOf(fitted)) : fitted;
-        return asSubmitted(trace, clusterOf(trace));
+        return asSubmitted(trace, clusterOf(trace), dependencies);
       },
       warnings: (trace, params) => {
         const [{ machine }, stated] = [clusterOf(trace), params as SlurmParameters];

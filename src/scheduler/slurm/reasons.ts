@@ -30,11 +30,16 @@ export function reasonFor(
 
 function beforeQueue(ticket: Ticket, { admission }: SlurmState, names: Names): Diagnosis {
   const { stage, job } = ticket;
-  if (stage === 'JobArrayTaskLimit') return [stage, `its array may run ${job.array?.throttle} at a time`];
+  const source = (inferred = false): string => (inferred ? ", as inferred from the log's Eligible" : '');
+  if (stage === 'JobArrayTaskLimit')
+    return [stage, `its array may run ${job.array?.throttle} at a time${source(job.array?.inferred)}`];
   if (stage === 'Dependency') {
     const ids = [...new Set(admission.dependencies.awaitedBy(ticket))].map((awaited) => names.idOf(awaited));
     const shown = `${ids.length > 1 ? 'jobs' : 'job'} ${listed(ids, job.dependency?.any ? 'or' : 'and')}`;
-    return [stage, `it waited for ${ids.length > MOST_JOBS_NAMED ? 'other jobs' : shown}`];
+    return [
+      stage,
+      `it waited for ${ids.length > MOST_JOBS_NAMED ? 'other jobs' : shown}${source(job.dependency?.inferred)}`,
+    ];
   }
   return [stage, 'it was not yet eligible'];
 }

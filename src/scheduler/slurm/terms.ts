@@ -12,6 +12,9 @@ export interface Terms {
   readonly name: string | undefined;
   readonly nice: number;
   readonly throttle: number;
+  /** Whether it gives --array, and --hold. */
+  readonly namesArray: boolean;
+  readonly held: boolean;
   /** The seconds after its submit that a --begin such as now+1hour names, or else its text. */
   readonly begin: number | string | undefined;
   readonly clauses: readonly Clause[];
@@ -33,6 +36,8 @@ export function termsIn(line: string | undefined): Terms {
     name: flags.get('job-name'),
     nice: nice === '' ? USUAL_NICE : /^-?\d{1,10}$/.test(nice ?? '') ? Number(nice) : 0,
     throttle: Number(/%(\d+)$/.exec(flags.get('array') ?? '')?.[1]) || Infinity,
+    namesArray: flags.has('array'),
+    held: flags.has('hold'),
     begin: count === undefined ? flags.get('begin') : Number(count) * SECONDS[unit.toLowerCase() || 's'],
     clauses: dependency.split(/[,?]/).flatMap(clausesIn),
     any: dependency.includes('?'),

@@ -27,13 +27,15 @@ export interface Application {
   readonly begin: number;
   readonly dependency: Dependency | undefined;
   /** The array that it is a task of, and how many of its tasks may run at once. */
-  readonly array: { readonly id: string; readonly throttle: number } | undefined;
+  readonly array: { readonly id: string; readonly throttle: number; readonly inferred: boolean } | undefined;
 }
 
 export interface Dependency {
   /** Whether one of the conditions is enough. */
   readonly any: boolean;
   readonly conditions: readonly Condition[];
+  /** Whether it comes from Eligible, and not from the job's flags. */
+  readonly inferred: boolean;
 }
 
 /** Met `delay` seconds after the last of some jobs has started, or ended. */

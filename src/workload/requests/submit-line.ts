@@ -76,3 +76,16 @@ export function parseSubmitLine(line: string): SubmitFlags | undefined {
   }
   return flags;
 }
+
+const MEMORY_FLAGS = ['mem', 'mem-per-cpu', 'mem-per-gpu'];
+
+/** A line that gives these flags. Of one name the later counts, and so does the later way to ask for memory. */
+export function submitLineOf(earlier: SubmitFlags, later: SubmitFlags = new Map()): string {
+  const hasMemory = MEMORY_FLAGS.some((name) => later.has(name));
+  const kept = [...earlier].filter(([name]) => !(hasMemory && MEMORY_FLAGS.includes(name)));
+  const flags = Array.from(
+    new Map([...kept, ...later]),
+    ([name, value]) => `--${name}=${value.replace(/[\s"']/g, '')}`,
+  );
+  return ['sbatch', ...flags].join(' ');
+}
