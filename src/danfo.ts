@@ -16,7 +16,7 @@ export function scheduleFrame(result: Replay): Promise<DataFrame> {
 /** One of the tables of a sweep's folder, with the columns of its CSV file. */
 export async function sweepFrame(
   folder: string,
-  table: 'results' | 'classes' | 'batches' | 'ratios' = 'results',
+  table: 'results' | 'classes' | 'batches' | 'ratios' | 'groups' = 'results',
 ): Promise<DataFrame> {
   if (!Object.hasOwn(TABLES, table)) {
     throw new SchedsimError(`there is no table ${quoted(table)}; choose from ${listed(Object.keys(TABLES), 'and')}`);

@@ -1,12 +1,14 @@
 // The tables of a results folder, each a heading and its rows. They hold no timings and no paths, so the same runs give the same bytes.
 import type { Cell } from '../base/csv.ts';
 import { flagName } from '../base/options.ts';
+import { TERM_KEYS } from '../metrics/terms.ts';
 import { changeTexts, replayOptions, type Settings } from '../replay/settings.ts';
 import { totalOf } from '../workload/reasons.ts';
 import { ratioOf } from './interval.ts';
+import { termContrasts } from './judging/costs.ts';
 import { ALL_JOBS } from './judging/jobs.ts';
 import { type Place, settingsAt } from './plan.ts';
-import { batchesAlign, comparisonsOf, groupsOf, ratiosAt, scoreIn } from './ratios.ts';
+import { batchesAlign, breakdownsAt, comparisonsOf, groupsOf, ratiosAt, scoreIn } from './ratios.ts';
 import { detailAt, type Results, type RunEntry, statusOf } from './results.ts';
 import type { RunMeasures } from './run.ts';
 import type { Store } from './store.ts';
@@ -69,6 +71,7 @@ function* runsTable(results: Results): Generator<Cell[]> {
     ...JUDGED,
     ...LATER_SETTINGS.map(heading),
     ...['log_work_left_out', 'recorded_mean_wait'],
+    ...['fairness', 'scarcest_resource', 'scarcest_utilisation'],
   ];
   for (const run of results.runs) {
     const { measures } = run;
@@ -90,6 +93,7 @@ function* runsTable(results: Results): Generator<Cell[]> {
       ...judged(results, run, ALL_JOBS),
       ...LATER_SETTINGS.map(cellOf),
       ...[measures?.leftOut?.share, measures?.fit?.recorded],
+      ...[measures?.fairness, measures?.scarcest?.resource, measures?.scarcest?.utilisation],
     ];
   }
 }
@@ -180,4 +184,40 @@ function* ratiosTable(results: Results, store: Store): Generator<Cell[]> {
   }
 }
 
-export const TABLES = { results: runsTable, classes: classesTable, batches: batchesTable, ratios: ratiosTable };
+/** Up to `share_of_work` a row is of the run's own jobs, and after that of those that the baseline ran too. */
+function* groupsTable(results: Results, store: Store): Generator<Cell[]> {
+  yield [
+    ...[...IDENTITY, 'kind', 'name', 'jobs', 'mean_wait', 'p95_wait', 'max_wait', 'mean_slowdown'],
+    ...['mean_bounded_slowdown', 'share_of_work', 'measure', 'shared_jobs', 'baseline_value', 'value', 'ratio'],
+    ...['periods_low', 'periods_high', 'periods_verdict'],
+  ];
+  const comparisons = comparisonsOf(results, store);
+  for (const { cell, arm, replication, measures } of results.runs) {
+    if (replication > 0 || !measures?.terms) continue;
+    const own = { ...measures, accounts: detailAt(results, store, cell, arm)?.accounts };
+    const breakdowns = breakdownsAt(results, store, cell, arm);
+    const against = arm > 0 ? comparisons[cell * (results.arms.length - 1) + arm - 1] : undefined;
+    const contrasts = breakdowns ? termContrasts(breakdowns, against?.groups[0].periods.voided) : [];
+    for (const key of TERM_KEYS) {
+      const paired = new Map(contrasts.find((term) => term.key === key)?.groups.map((one) => [one.group, one]));
+      for (const group of own[key] ?? []) {
+        const { name, jobs, meanWait, p95Wait, maxWait, meanSlowdown, meanBoundedSlowdown, shareOfWork } = group;
+        const pair = paired.get(name);
+        const periods = against && pair && (pair.periods.count > 0 || pair.periods.voided) ? pair.periods : undefined;
+        yield [
+          ...[...identity(results, { cell, arm }), measures.terms[key], name, jobs, meanWait, p95Wait, maxWait],
+          ...[meanSlowdown, meanBoundedSlowdown, shareOfWork, results.measure.name, pair?.jobs, pair?.baseline],
+          ...[pair?.value, pair?.ratio, periods?.low, periods?.high, periods?.verdict],
+        ];
+      }
+    }
+  }
+}
+
+export const TABLES = {
+  results: runsTable,
+  classes: classesTable,
+  batches: batchesTable,
+  ratios: ratiosTable,
+  groups: groupsTable,
+};

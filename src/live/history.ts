@@ -1,12 +1,12 @@
 // What a branch has done so far, gathered by listening to its engine.
 import { CPUS, gpusIn, MEMORY, type Placement } from '../cluster/placement.ts';
+import { colouringsOf } from '../metrics/colourings.ts';
 import { slowdownOf } from '../metrics/slowdown.ts';
 import { FreeProcessors } from '../report/jobs/processor-ids.ts';
 import type { Entry } from '../scheduler/entry.ts';
 import type { Jobs } from '../scheduler/jobs/jobs.ts';
 import type { Happening } from '../scheduler/observer.ts';
 import { classOfEstimate } from '../workload/workload.ts';
-import { colouringsOf } from './colourings.ts';
 import { type Laid, lay, movedBelow } from './layout.ts';
 
 export interface Sample {

@@ -5,11 +5,11 @@ import { printable } from '../base/text.ts';
 import { type Band, bandsOf } from '../cluster/bands.ts';
 import type { Machine, Node } from '../cluster/machine.ts';
 import { amountsOf, gpusIn } from '../cluster/placement.ts';
+import { colouringsOf } from '../metrics/colourings.ts';
 import { referenceOf } from '../replay/policies.ts';
 import type { Effect } from '../replay/scenario.ts';
 import { SCENARIO_VERSION } from '../replay/scenario-file.ts';
 import type { Branch } from './branch.ts';
-import { colouringsOf } from './colourings.ts';
 import { type Amounts, type Observation, observe } from './observation.ts';
 import type { Session } from './session.ts';
 

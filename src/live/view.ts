@@ -1,9 +1,9 @@
 // What the page draws of a branch: the Gantt chart around the present, the queues, and the curves so far.
 import { SchedsimError } from '../base/errors.ts';
 import { listed, quoted } from '../base/text.ts';
+import { colouringsOf } from '../metrics/colourings.ts';
 import { joined, sizeOf } from '../report/jobs/processor-ids.ts';
 import type { Branch } from './branch.ts';
-import { colouringsOf } from './colourings.ts';
 import type { Sample } from './history.ts';
 import type { Laid } from './layout.ts';
 import { type Observation, observe } from './observation.ts';

@@ -4,7 +4,9 @@ import { type Band, bandsOf, nodeNames, type Share, sharesOf, wholeNodes } from 
 import { type Placements, runAt } from '../cluster/placements.ts';
 import { firstStartOf, runsOf, type WorkingRun } from '../scheduler/pieces.ts';
 import { FATES, type Fate, type Schedule } from '../scheduler/schedule.ts';
+import { isFromSlurm } from '../workload/trace.ts';
 import { classOfEstimate, idOf } from '../workload/workload.ts';
+import { colouringsOf } from './colourings.ts';
 
 export interface Window {
   readonly from: number;
@@ -23,6 +25,8 @@ export interface GanttRun extends Partial<Site> {
   readonly end: number;
   readonly procs: number;
   readonly class: number;
+  /** An index into the chart's legend, if it has one. */
+  readonly colour?: number;
   readonly fate: Fate;
 }
 
@@ -30,6 +34,8 @@ export interface Gantt extends Window {
   /** The runs that finished jobs. If there are too many to draw, the smallest are left out, and counted. */
   readonly runs: readonly GanttRun[];
   readonly leftOut: number;
+  /** Present if the runs are coloured by the site's terms, and not by class. */
+  readonly legend?: { readonly noun: string; readonly labels: readonly string[] };
   /** These two are there on a machine of nodes. The outages are a scenario's, cut to the window. */
   readonly bands?: readonly Band[];
   readonly outages?: readonly { start: number; end: number; shares: readonly Share[] }[];
@@ -50,6 +56,8 @@ export function ganttOf(schedule: Schedule, bounds: readonly number[], { from, u
   }
   const largest = inside.toSorted((one, other) => area(other) - area(one)).slice(0, MOST_RUNS);
   const sites = placements && sitesOf(placements, largest);
+  const isSite = placements !== undefined || isFromSlurm(workload.trace);
+  const term = isSite ? colouringsOf(workload).find(({ isTelling }) => isTelling) : undefined;
   const runs = largest
     .slice(0, sites?.size)
     .sort((one, other) => one.start - other.start || one.job - other.job)
@@ -59,10 +67,12 @@ export function ganttOf(schedule: Schedule, bounds: readonly number[], { from, u
       end: one.end,
       procs: one.procs,
       class: classOfEstimate(estimate[one.job], bounds),
+      ...(term && { colour: term.colourOf(one.job) }),
       fate: FATES[fate[one.job]],
       ...sites?.get(one),
     }));
-  const gantt = { from, until, runs, leftOut: inside.length - runs.length };
+  const legend = term && { legend: { noun: term.noun, labels: term.labels } };
+  const gantt = { from, until, runs, leftOut: inside.length - runs.length, ...legend };
   if (placements === undefined) return gantt;
   const outages = placements.outages
     .map((outage) => ({ ...outage, start: Math.max(from, outage.from), end: Math.min(until, outage.until) }))

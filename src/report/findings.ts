@@ -6,7 +6,7 @@ import { type Results, runAt } from '../experiment/results.ts';
 import { REASONS, type Reason } from '../workload/reasons.ts';
 import { againstRecordText, idleNodesText, unlikeText, whyUnchanged } from './qualifications.ts';
 import { changeText, DOUBT_WORDS, inCases, intervalText, ratioText, valueText } from './verdict.ts';
-import { amountOf, whoPays, whoPaysInCases } from './who-pays.ts';
+import { amountOf, whoIsLeftOut, whoPays, whoPaysInCases } from './who-pays.ts';
 
 export interface Finding {
   /** The verdict of the periods, and which jobs it is of where that is not all. */
@@ -49,6 +49,7 @@ function soleCase(results: Results, comparison: Comparison): [string, ...Sentenc
     return [
       unlikeText(results, [comparison]).join(' '),
       voided === 'other work' && 'The jobs that are left out pay, and the rest have more of the machine to themselves.',
+      whoIsLeftOut(comparison),
       `${jobs}, the ${measure.label} under ${label} is ${amountOf(results, all)}, which is not like for like.`,
     ];
   }
@@ -139,7 +140,7 @@ function manyCases(results: Results, finished: readonly Comparison[]): [string, 
     ratios.length > 0 && `R runs from ${ratioText(Math.min(...ratios))} to ${ratioText(Math.max(...ratios))}.`,
     unchanged.length > 0 && same,
     ...why,
-    ...(hasPeriods ? whoPaysInCases(comparable, isFirm) : []),
+    ...(hasPeriods ? whoPaysInCases(results, comparable, isFirm) : []),
   ];
 }
 

@@ -4,6 +4,8 @@ import { type Comparison, canReplicate, type GroupRatio, scoreIn } from '../expe
 import { detailAt, type Results, type RunEntry, runAt, statusOf } from '../experiment/results.ts';
 import type { RunMeasures } from '../experiment/run.ts';
 import type { Store } from '../experiment/store.ts';
+import { countedIn } from '../metrics/terms.ts';
+import { capitalised, fullestFirst, scarcestText } from './term-rows.ts';
 import { orDash } from './terminal/table.ts';
 import { intervalText, ratioText, trustedEnds, valueText, verdictCell } from './verdict.ts';
 
@@ -21,6 +23,8 @@ const ROWS: Record<string, (measures: RunMeasures) => string | undefined> = {
   Utilisation: ({ utilisation }) => percent(utilisation),
   'Use of memory': ({ resources }) => resources?.memory && percent(resources.memory.utilisation),
   'Use of GPUs': ({ resources }) => resources?.gpus && percent(resources.gpus.utilisation),
+  'Scarcest resource': ({ scarcest }) => scarcest && scarcestText(scarcest),
+  Fairness: ({ fairness }) => (fairness === undefined ? undefined : figure(fairness)),
   Backfilled: ({ shareBackfilled }) => orDash(shareBackfilled, percent),
   'Reservations missed': ({ reservations }) =>
     reservations && `${grouped(reservations.missed)} of ${grouped(reservations.requested)}`,
@@ -31,6 +35,8 @@ const ROWS: Record<string, (measures: RunMeasures) => string | undefined> = {
   'Jobs a day': ({ throughput }) => figure(throughput),
   'Mean drift of submits': ({ drift }) => drift && duration(drift.mean),
 };
+
+const MOST_GROUPS = 8;
 
 function leavesOutWork(runs: readonly RunEntry[]): boolean {
   return runs.some(({ measures }) => measures?.leftOut && measures.leftOut.share > 0);
@@ -47,6 +53,17 @@ export function measureRows(results: Results, cell: number): string[][] {
     .filter(([name]) => name !== 'Work left out' || leavesOutWork(runs))
     .filter(([, show]) => runs.some(({ measures }) => measures && show(measures)))
     .map(([name, show]) => [name, ...runs.map((run) => (run.measures ? (show(run.measures) ?? '-') : statusOf(run)))]);
+  const partitions = [...new Set(runs.flatMap(({ measures = {} }) => fullestFirst(measures).map(({ name }) => name)))];
+  const uses = partitions.slice(0, MOST_GROUPS).map((partition) => [
+    `  in partition ${partition}`,
+    ...runs.map(({ measures }) => {
+      const use = measures?.partitionUse?.find(({ name }) => name === partition);
+      return use ? scarcestText(use.scarcest) : '-';
+    }),
+  ]);
+  const rest = partitions.length - uses.length;
+  if (rest > 0) uses.push([`  and ${countedIn('partition', rest, 'emptier')}`, ...runs.map(() => '')]);
+  rows.splice(rows.findIndex(([name]) => name === 'Scarcest resource') + 1, 0, ...uses);
   return [['', ...results.arms.map(({ label }) => label)], ...rows];
 }
 
@@ -80,24 +97,32 @@ function replicatedCells({ design }: Results, { interval }: GroupRatio): string[
   return [ratioText(interval.ratio), intervalText(interval) + short];
 }
 
-function measureHeading({ measure: { label } }: Results): string {
-  return label[0].toUpperCase() + label.slice(1);
-}
-
-/** One comparison, by class, priority and width. */
+/** One comparison, by the site's terms and then by class, priority and width. */
 export function groupRows(results: Results, { arm, groups, costs }: Comparison): string[][] {
   const { arms, measure } = results;
-  const rows = [...groups, ...(costs?.widths ?? [])].map((group) => [
-    ...[group.group, grouped(group.jobs), valueText(measure, group.baseline), valueText(measure, group.value)],
-    ...periodCells(group),
-  ]);
-  return [[measureHeading(results), 'jobs', arms[0].label, arms[arm].label, ...PERIOD_HEADINGS], ...rows];
+  const [all, ...classes] = groups;
+  const heading = [capitalised(measure.label), 'jobs', arms[0].label, arms[arm].label, ...PERIOD_HEADINGS];
+  const row = (group: Omit<GroupRatio, 'interval'>, name = group.group, ran = group.jobs): string[] => [
+    ...[name, grouped(group.jobs) + (ran > group.jobs ? ` of ${grouped(ran)}` : '')],
+    ...[valueText(measure, group.baseline), valueText(measure, group.value), ...periodCells(group)],
+  ];
+  const terms = (costs?.terms ?? []).flatMap(({ noun, count, groups: own }) => {
+    const rows = own.slice(0, MOST_GROUPS).map((one) => row(one, `${noun} ${one.group}`, one.ran.baseline));
+    const rest = `and ${countedIn(noun, count - rows.length, 'smaller')}`;
+    return count > rows.length ? [...rows, heading.map((_, at) => (at === 0 ? rest : ''))] : rows;
+  });
+  // Beside the site's terms, a class that holds every job would only repeat the first row.
+  const others = [...classes, ...(costs?.widths ?? [])].filter(
+    ({ jobs }) => jobs > 0 && (jobs < all.jobs || terms.length === 0),
+  );
+  return [heading, row(all), ...terms, ...others.map((one) => row(one))];
 }
 
 /** One comparison's replications, by class and priority. */
 export function replicationRows(results: Results, { arm, groups }: Comparison): string[][] {
-  const rows = groups.map(({ interval }, at) => [
-    ...[groups[at].group, ...replicatedCells(results, groups[at])],
+  const filled = groups.filter(({ jobs, interval }, at) => at === 0 || jobs > 0 || interval);
+  const rows = filled.map(({ interval }, at) => [
+    ...[filled[at].group, ...replicatedCells(results, filled[at])],
     ...(interval ? [intervalText({ low: interval.least, high: interval.greatest }), interval.verdict] : ['-', '-']),
   ]);
   return [
@@ -118,7 +143,7 @@ export function overviewRows(results: Results, comparisons: readonly Comparison[
     const run = runAt(results, { cell, arm, replication: 0 });
     return run.measures ? valueText(measure, value ?? scoreIn(run.measures).groups[0].value) : statusOf(run);
   };
-  const heading = measureHeading(results);
+  const heading = capitalised(measure.label);
   if (arms.length === 1) {
     const uses = ['Use of memory', 'Use of GPUs'].filter((name) =>
       results.runs.some(({ measures }) => measures && ROWS[name](measures)),

@@ -1,64 +1,173 @@
-// Which jobs and users fare worse under an arm, in words.
-import { counted, grouped, listed } from '../base/text.ts';
-import type { Contrast } from '../experiment/judging/costs.ts';
-import type { Comparison, GroupRatio } from '../experiment/ratios.ts';
+// Which jobs and users fare better under an arm, and which worse, in words.
+import { counted, duration, grouped, listed } from '../base/text.ts';
+import {
+  byEffect,
+  type Contrast,
+  type Movers,
+  moves,
+  type TermContrast,
+  type TermCosts,
+} from '../experiment/judging/costs.ts';
+import type { Comparison } from '../experiment/ratios.ts';
 import type { Results } from '../experiment/results.ts';
+import { countedIn } from '../metrics/terms.ts';
 import { changeText, valueText } from './verdict.ts';
+
+const WAYS = ['gains', 'pays'] as const;
+type Way = (typeof WAYS)[number];
+
+const WORDS = {
+  gains: { verdict: 'better', verb: 'falls', most: 'gains' },
+  pays: { verdict: 'worse', verb: 'rises', most: 'loses' },
+} as const;
+
+const MOST_NAMED = 3;
 
 export function amountOf({ measure }: Results, { ratio, baseline, value }: Contrast): string {
   return ratio === null ? `${valueText(measure, value)} against ${valueText(measure, baseline)}` : changeText(ratio);
 }
 
-/** The classes, priorities and widths for which the periods' verdict is against the arm. */
-function payers({ groups, costs }: Comparison): (Contrast & { name: string })[] {
-  const paying = ({ periods }: Pick<GroupRatio, 'periods'>): boolean => periods.verdict === 'worse';
-  const nameOf = (group: string): string =>
-    group.endsWith('priority') ? group : `estimates ${group.replace(/^\d/, 'of $&')}`;
-  return [
-    ...groups
-      .slice(1)
-      .flatMap((one) => (paying(one) && one.group !== 'any' ? { ...one, name: nameOf(one.group) } : [])),
-    ...(costs?.widths ?? []).flatMap((one) => (paying(one) ? { ...one, name: `jobs of ${one.group}` } : [])),
-  ];
+/** A site asks how long its jobs wait, whatever the comparison is judged by. */
+function termAmount(results: Results, group: TermContrast): string {
+  const { baseline, value, ratio } = group.meanWait;
+  const times = ratio === 0 ? '' : `from ${duration(baseline ?? 0)} to ${duration(value ?? 0)}`;
+  const wait = `mean wait ${[ratio !== null && changeText(ratio), times].filter(Boolean).join(', ')}`;
+  return results.measure.name === 'wait' ? wait : `${wait}; ${results.measure.label} ${amountOf(results, group)}`;
 }
 
-const MOST_PAYERS = 3;
+interface Named {
+  readonly name: string;
+  readonly amount: string;
+}
 
-/** The groups come with those that pay most first. */
-function payersText(groups: readonly string[]): string {
-  if (groups.length === 0) return 'No class or width of job clearly pays.';
-  const rest = groups.length > MOST_PAYERS ? counted(groups.length - MOST_PAYERS, 'other group') : [];
-  return `Who pays: ${listed(groups.slice(0, MOST_PAYERS).concat(rest), 'and')}.`;
+/** One of each kind comes before a second of any, so that each kind is among the few groups that are told. */
+function byTurns<Item>(kinds: readonly (readonly Item[])[]): Item[] {
+  const turns = kinds.flatMap((items) => items.map((item, turn) => ({ item, turn })));
+  return turns.sort((one, other) => one.turn - other.turn).map(({ item }) => item);
+}
+
+/** Whether some of a term's groups have no verdict of their own. They are then counted, as users are. */
+const isMany = ({ count, groups }: TermCosts): boolean => count > groups.length;
+
+/** For each term whose groups are told by name, those that are chosen. */
+function siteGroups(results: Results, { costs }: Comparison, chosen: (group: TermContrast) => boolean): Named[][] {
+  return (costs?.terms ?? [])
+    .filter((term) => term.key === 'partitions' || !isMany(term))
+    .map(({ noun, groups }) =>
+      groups
+        .filter(chosen)
+        .sort(byEffect)
+        .map((one) => ({ name: `${noun} ${one.group}`, amount: termAmount(results, one) })),
+    );
+}
+
+const happened =
+  (way: Way) =>
+  (one: TermContrast): boolean =>
+    moves(one, way) || moves(one.meanWait, way);
+const clearly =
+  (way: Way) =>
+  ({ periods }: Pick<TermContrast, 'periods'>): boolean =>
+    periods.verdict === WORDS[way].verdict;
+
+/** The groups that the periods' verdicts name, the site's own first. Where those are void, what happened stands in. */
+function groupsThat(way: Way, results: Results, comparison: Comparison): Named[] {
+  const { groups, costs } = comparison;
+  if (groups[0].periods.voided) return byTurns(siteGroups(results, comparison, happened(way)));
+  const nameOf = (group: string): string =>
+    group.endsWith('priority') ? group : `estimates ${group.replace(/^\d/, 'of $&')}`;
+  const size = ({ ratio }: Contrast): number => Math.abs(ratio ?? Number.MAX_VALUE);
+  const others = [
+    ...groups.slice(1).map((one) => ({ ...one, name: nameOf(one.group) })),
+    ...(costs?.widths ?? []).map((one) => ({ ...one, name: `jobs of ${one.group}` })),
+  ]
+    // A group that holds every job says no more than the headline.
+    .filter((one) => one.jobs < groups[0].jobs && clearly(way)(one))
+    .sort((one, other) => size(other) - size(one))
+    .map((one) => ({ name: one.name, amount: amountOf(results, one) }));
+  return byTurns([...siteGroups(results, comparison, clearly(way)), others]);
+}
+
+function firstFew(items: readonly string[]): string {
+  const rest = items.length > MOST_NAMED ? counted(items.length - MOST_NAMED, 'other group') : [];
+  return listed(items.slice(0, MOST_NAMED).concat(rest), 'and');
+}
+
+/** `where` is for comparisons whose verdicts are void, and says what the figures are then of. */
+function groupsText(way: Way, groups: readonly string[], comparisons: readonly Comparison[], where?: string) {
+  if (groups.length > 0) return `Who ${way}${where ? ` ${where}` : ''}: ${firstFew(groups)}.`;
+  const terms = comparisons.flatMap(({ costs }) => costs?.terms ?? []);
+  // Nothing may be denied of a term with groups that were not looked at.
+  const seen = [...new Set(terms.map(({ noun }) => noun))].filter((noun) =>
+    terms.every((term) => term.noun !== noun || !isMany(term)),
+  );
+  // If all jobs together clearly do, the headline has said so, and a denial would contradict it.
+  if (!where && comparisons.some(({ groups: [all] }) => clearly(way)(all))) return false;
+  if (!where) return `No ${listed([...seen, 'class', 'width of job'], 'or')} clearly ${way}.`;
+  const isVoid = comparisons.every(({ groups: [all] }) => all.periods.voided);
+  return isVoid && seen.length > 0 && `No ${listed(seen, 'or')} ${way} by over a tenth ${where}.`;
+}
+
+function moversText(results: Results, noun: string, movers: Movers): string[] {
+  const { label } = results.measure;
+  if (movers.count < 2) return [];
+  if (movers.gaining + movers.paying === 0) return [`No ${noun}'s ${label} changes by over a tenth.`];
+  return WAYS.map((way) => {
+    const [count, top] = way === 'gains' ? [movers.gaining, movers.mostHelped] : [movers.paying, movers.hardestHit];
+    const { verb, most } = WORDS[way];
+    if (top === null) return `No ${noun}'s ${label} ${verb} by over a tenth.`;
+    const leader = `${noun} ${top.group} ${most} most (${amountOf(results, top)}, over ${counted(top.jobs, 'job')})`;
+    return `The ${label} ${verb} by over a tenth for ${grouped(count)} of ${countedIn(noun, movers.count)}; ${leader}.`;
+  });
 }
 
 export function whoPays(results: Results, comparison: Comparison): (string | false)[] {
   if (!comparison.costs) return [];
-  const { users, longestWait } = comparison.costs;
-  const groups = payers(comparison)
-    .sort((one, other) => (one.ratio ?? -Number.MAX_VALUE) - (other.ratio ?? -Number.MAX_VALUE))
-    .map((payer) => `${payer.name} (${amountOf(results, payer)})`);
-  const hit = users.hardestHit;
-  const [before, after] = [longestWait.baseline, longestWait.value].map((wait) => valueText({ inSeconds: true }, wait));
-  const share = `${hit ? grouped(users.paying) : 'none'} of ${counted(users.count, 'user')}`;
-  const most = hit
-    ? `; user ${hit.group} loses most (${amountOf(results, hit)}, over ${counted(hit.jobs, 'job')})`
-    : '';
+  const { terms, users, longestWait } = comparison.costs;
+  const where = comparison.groups[0].periods.voided && 'on this log';
+  const told = ({ name, amount }: Named): string => `${name} (${amount})`;
+  const [before, after] = [longestWait.baseline, longestWait.value].map(duration);
   return [
-    !comparison.groups[0].periods.voided && payersText(groups),
-    users.count > 1 && `The ${results.measure.label} rises by over a tenth for ${share}${most}.`,
+    ...WAYS.flatMap((way) => {
+      const groups = groupsThat(way, results, comparison).map(told);
+      // The partition that a change was made for may have too few jobs for a verdict, even in a long log.
+      const proven = siteGroups(results, comparison, clearly(way));
+      const moved = where ? [] : siteGroups(results, comparison, happened(way));
+      const unproven = byTurns(moved.filter((_, term) => proven[term].length === 0));
+      return [
+        groupsText(way, groups, [comparison], where),
+        unproven.length > 0 && `Who ${way} on this log, though it could be chance: ${firstFew(unproven.map(told))}.`,
+      ];
+    }),
+    ...terms.flatMap((term) => (isMany(term) ? moversText(results, term.noun, term) : [])),
+    ...moversText(results, 'user', users),
     `The longest wait ${before === after ? `stays ${after}` : `goes from ${before} to ${after}`}.`,
   ];
 }
 
-export function whoPaysInCases(comparisons: readonly Comparison[], isFirm: boolean): (string | false)[] {
-  const cases = new Map<string, number>();
-  for (const { name } of comparisons.flatMap(payers)) cases.set(name, (cases.get(name) ?? 0) + 1);
-  const groups = [...cases]
-    .sort(([, one], [, other]) => other - one)
-    .map(([name, n]) => `${name} in ${counted(n, 'case')}`);
+/** For an arm that leaves out some of the baseline's jobs. */
+export function whoIsLeftOut({ costs }: Comparison): string | false {
+  const lost = ({ ran, jobs }: TermContrast): number => ran.baseline - jobs;
+  const terms = (costs?.terms ?? []).map(({ noun, groups }) =>
+    groups
+      .filter(lost)
+      .sort((one, other) => lost(other) - lost(one))
+      .map((one) => `${noun} ${one.group} (${grouped(lost(one))} of ${grouped(one.ran.baseline)})`),
+  );
+  const named = byTurns(terms).slice(0, MOST_NAMED);
+  return named.length > 0 && `The jobs left out include some of ${listed(named, 'and')}.`;
+}
+
+export function whoPaysInCases(results: Results, comparisons: readonly Comparison[], isFirm: boolean) {
+  const sentences = WAYS.map((way) => {
+    const cases = new Map<string, number>();
+    for (const { name } of comparisons.flatMap((one) => groupsThat(way, results, one)))
+      cases.set(name, (cases.get(name) ?? 0) + 1);
+    const groups = [...cases]
+      .sort(([, one], [, other]) => other - one)
+      .map(([name, n]) => `${name} in ${counted(n, 'case')}`);
+    return groupsText(way, groups, comparisons, isFirm ? undefined : 'in these runs');
+  });
   const longer = comparisons.filter(({ costs }) => costs && costs.longestWait.value > costs.longestWait.baseline);
-  return [
-    (isFirm || groups.length > 0) && payersText(groups),
-    `The longest wait grows in ${longer.length} of ${counted(comparisons.length, 'case')}.`,
-  ];
+  return [...sentences, `The longest wait grows in ${longer.length} of ${counted(comparisons.length, 'case')}.`];
 }

@@ -102,7 +102,7 @@ test('a verdict says when replications are lacking, or changed nothing', () => {
     schedsim(['sweep', 'log.swf', '--replications', '12', '--shard', `${part}/3`, '--out', 'out'], { cwd });
   shard(1);
   shard(2);
-  expect(schedsim(['report', 'out'], { cwd }).stdout).toMatch(/\(4 of 12\).*Only 4 of the 12 replications finished/s);
+  expect(schedsim(['report', 'out'], { cwd }).stdout).toMatch(/Only 4 of the 12 replications finished.*\(4 of 12\)/s);
   const { stdout } = schedsim(['compare', 'log.swf', '--replications', '3', '--shake-share', '0'], { cwd });
   expect(stdout).toContain('Every replication gave the same R');
 });

@@ -65,8 +65,10 @@ test('who pays when a backfilled job holds up the widest by a minute', async () 
     [2, 4, 400, 'ed'], //    2.02   2.17   under a tenth; it waits 468 s under easy
     [3, 1, 257, 'cy'], //    waits 807 s under fcfs
   ]);
-  expect(findingOf(await swept([log], ['fcfs', 'easy'])).details.slice(1, 4)).toEqual([
+  expect(findingOf(await swept([log], ['fcfs', 'easy'])).details.slice(1, 6)).toEqual([
+    'Who gains: jobs of 1 processor (76% lower).', // from 4.14 to 1
     'Who pays: jobs of 2 to 8 processors (15% higher).', // from 19.17 to 22.02, with ann's 1 and 1.99
+    'The mean slowdown falls by over a tenth for 1 of 5 users; user cy gains most (76% lower, over 340 jobs).',
     'The mean slowdown rises by over a tenth for 2 of 5 users; user bo loses most (16% higher, over 680 jobs).',
     'The longest wait goes from 13m 27s to 7m 48s.',
   ]);

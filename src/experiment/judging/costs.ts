@@ -1,7 +1,8 @@
-// Who pays for an arm: the jobs and users that fare worse under it than under the baseline.
+// Who gains by an arm and who pays: the jobs and users that fare better or worse under it than under the baseline.
 import { gainOf, type Pair, ratioOf } from '../interval.ts';
-import { type Doubt, type Periods, periodsBetween, voided } from './periods.ts';
-import type { Breakdown } from './scores.ts';
+import { type Doubt, NO_PERIODS, type Periods, periodsBetween, voided } from './periods.ts';
+import { type Breakdown, MOST_JUDGED, type TermBreakdown, type TermValue } from './scores.ts';
+import type { GroupValue } from './spread.ts';
 
 /** Some jobs' value of the measure under the baseline and under the arm, and the R between them. */
 export interface Contrast {
@@ -12,35 +13,91 @@ export interface Contrast {
   readonly ratio: number | null;
 }
 
+/** Of users, or of accounts. Most have too few jobs for an interval, so these say what happened on this log only. */
+export interface Movers {
+  readonly count: number;
+  /** Those whose value is over a tenth higher. */
+  readonly paying: number;
+  /** Of them, the one whose rise times their number of jobs is the greatest. */
+  readonly hardestHit: Contrast | null;
+  /** The same for those whose value is over a tenth lower. */
+  readonly gaining: number;
+  readonly mostHelped: Contrast | null;
+}
+
+/** One partition, account or queue, on the jobs that both sides ran. */
+export interface TermContrast extends Contrast {
+  readonly meanWait: Pick<Contrast, 'baseline' | 'value' | 'ratio'>;
+  /** Its jobs that each side ran, with those that the other did not. */
+  readonly ran: { readonly baseline: number; readonly value: number };
+  readonly periods: Periods;
+}
+
+export interface TermCosts extends Movers, Pick<TermBreakdown, 'key' | 'noun'> {
+  /** Those with the most jobs. There are `count` in all. */
+  readonly groups: readonly TermContrast[];
+}
+
 export interface Costs {
+  /** Partitions, accounts and queues, where the jobs are of more than one. */
+  readonly terms: readonly TermCosts[];
   readonly widths: readonly (Contrast & { readonly periods: Periods })[];
-  /** A user has too few jobs for an interval, so these say what happened on this log only. */
-  readonly users: {
-    readonly count: number;
-    /** Those whose value is over a tenth higher. */
-    readonly paying: number;
-    /** Of them, the one whose rise times their number of jobs is the greatest. */
-    readonly hardestHit: Contrast | null;
-  };
+  readonly users: Movers;
   readonly longestWait: { readonly baseline: number; readonly value: number };
 }
 
-const NOTICEABLE = 1.1;
-
-export function costsOf([baseline, arm]: Pair<Breakdown>, doubt?: Doubt): Costs {
+export function costsOf(breakdowns: Pair<Breakdown>, doubt?: Doubt): Costs {
+  const [baseline, arm] = breakdowns;
   const widths = matched(baseline.widths, arm.widths).map((pair) => ({
     ...contrastOf(pair),
     periods: voided(periodsBetween(...pair), doubt),
   }));
-  const users = matched(baseline.users, arm.users).map(contrastOf);
-  const loss = ({ jobs, baseline: before, value }: Contrast): number => -jobs * gainOf(before ?? 0, value ?? 0);
-  const paying = users
-    .filter((user) => (user.value ?? 0) > NOTICEABLE * (user.baseline ?? 0))
-    .sort((one, other) => loss(other) - loss(one));
   return {
+    terms: termContrasts(breakdowns, doubt)
+      .filter(({ groups }) => groups.length > 1)
+      .map(({ groups, ...term }) => ({ ...term, ...moversOf(groups), groups: groups.slice(0, MOST_JUDGED) })),
     widths,
-    users: { count: users.length, paying: paying.length, hardestHit: paying[0] ?? null },
+    users: moversOf(matched(baseline.users, arm.users).map(contrastOf)),
     longestWait: { baseline: baseline.longestWait, value: arm.longestWait },
+  };
+}
+
+/** Every group of every term. */
+export function termContrasts(
+  [baseline, arm]: Pair<Breakdown>,
+  doubt?: Doubt,
+): Pick<TermCosts, 'key' | 'noun' | 'groups'>[] {
+  const contrast = ([before, after]: Pair<TermValue>): TermContrast => ({
+    ...contrastOf([before, after]),
+    meanWait: { baseline: before.meanWait, value: after.meanWait, ratio: ratioOf(before.meanWait, after.meanWait) },
+    ran: { baseline: before.ran, value: after.ran },
+    periods: voided('within' in before && 'within' in after ? periodsBetween(before, after) : NO_PERIODS, doubt),
+  });
+  return (arm.terms ?? []).map(({ key, noun, groups }) => ({
+    ...{ key, noun },
+    groups: matched(baseline.terms?.find((term) => term.key === key)?.groups ?? [], groups).map(contrast),
+  }));
+}
+
+/** Whether the value is over a tenth lower than the baseline's, or over a tenth higher. */
+export function moves({ baseline, value }: Pick<Contrast, 'baseline' | 'value'>, way: 'gains' | 'pays'): boolean {
+  if (baseline === null || value === null) return false;
+  return way === 'gains' ? value < 0.9 * baseline : value > 1.1 * baseline;
+}
+
+/** The greatest change times the number of jobs comes first, so that a handful of jobs does not lead. */
+export function byEffect(one: Contrast, other: Contrast): number {
+  const effect = ({ jobs, baseline, value }: Contrast): number => jobs * Math.abs(gainOf(baseline ?? 0, value ?? 0));
+  return effect(other) - effect(one);
+}
+
+function moversOf(groups: readonly Contrast[]): Movers {
+  const [gaining, paying] = (['gains', 'pays'] as const).map((way) =>
+    groups.filter((group) => moves(group, way)).sort(byEffect),
+  );
+  return {
+    ...{ count: groups.length, paying: paying.length, hardestHit: paying[0] ?? null },
+    ...{ gaining: gaining.length, mostHelped: gaining[0] ?? null },
   };
 }
 
@@ -52,6 +109,6 @@ function matched<Group extends { group: string }>(baseline: readonly Group[], ar
   });
 }
 
-function contrastOf([{ value: baseline }, { group, jobs, value }]: Pair<Breakdown['users'][number]>): Contrast {
+function contrastOf([{ value: baseline }, { group, jobs, value }]: Pair<GroupValue>): Contrast {
   return { group, jobs, baseline, value, ratio: ratioOf(baseline, value) };
 }

@@ -1,5 +1,6 @@
 // Which jobs a comparison is of, and the periods and groups that they fall into.
 import { grouped } from '../../base/text.ts';
+import { placeIn, type Term } from '../../metrics/terms.ts';
 import type { Schedule } from '../../scheduler/schedule.ts';
 import { asWorkload, classLabel, classOfEstimate, type Workload } from '../../workload/workload.ts';
 import type { Pair } from '../interval.ts';
@@ -104,6 +105,10 @@ export function byWidth({ procs }: Workload, jobs: Int32Array): Partition {
   const bands = WIDTHS.map((upTo, at) => (at === 0 ? '1 processor' : `${WIDTHS[at - 1] + 1} to ${upTo} processors`));
   const names = [...bands, `over ${grouped(WIDTHS[WIDTHS.length - 1])} processors`];
   return partition(names, jobs, (job) => classOfEstimate(procs[job], WIDTHS));
+}
+
+export function inTerm(term: Term, workload: Workload, jobs: Int32Array): Partition {
+  return partition(term.names, jobs, (job) => placeIn(term, workload, job));
 }
 
 /** The log's own users. */

@@ -1,4 +1,5 @@
 // What a verdict needs of a schedule, as plain data whose size does not depend on the number of jobs.
+import { type Term, termsOf } from '../../metrics/terms.ts';
 import { type Schedule, waitOf } from '../../scheduler/schedule.ts';
 import type { Pair } from '../interval.ts';
 import {
@@ -8,6 +9,7 @@ import {
   byWidth,
   everyJob,
   fingerprintOf,
+  inTerm,
   loggedTimes,
   measuredJobs,
   sharedJobs,
@@ -22,6 +24,17 @@ export interface Score {
   readonly groups: readonly GroupValue[];
 }
 
+/** How many groups of a term keep their periods: those with the most jobs. */
+export const MOST_JUDGED = 20;
+
+/** `ran` counts the group's jobs that this side measures, whether or not the other does. */
+export type TermValue = (GroupValue | Spread) & { readonly meanWait: number | null; readonly ran: number };
+
+export interface TermBreakdown extends Pick<Term, 'key' | 'noun'> {
+  /** Those of which either side ran a job, the one with the most first. */
+  readonly groups: readonly TermValue[];
+}
+
 export interface Breakdown {
   /** In seconds of the log. */
   readonly periodLength: number;
@@ -31,6 +44,8 @@ export interface Breakdown {
   /** These two have only the groups with jobs. */
   readonly widths: readonly Spread[];
   readonly users: readonly GroupValue[];
+  /** Runs of earlier releases lack them. */
+  readonly terms?: readonly TermBreakdown[];
 }
 
 export interface Scored {
@@ -63,9 +78,23 @@ function scoreSides(
   const partitions = [everyJob(first.length), byClass(workload, first, bounds), ...priorities];
   const brief = ({ group, jobs, value }: Spread): GroupValue => ({ group, jobs, value });
   const filled = ({ jobs }: Spread): boolean => jobs > 0;
-  return sides.map(({ schedule, jobs }) => {
+  return sides.map(({ schedule, jobs }, side) => {
     const spreadOver = spreader(measure.valuesOf(schedule, jobs, bounds), period, measure.statistic);
     const groups = partitions.flatMap(spreadOver);
+    const termOf = (term: Term): TermBreakdown => {
+      const partition = inTerm(term, workload, first);
+      const [spreads, waits] = [spreadOver(partition), new Float64Array(term.names.length)];
+      for (let at = 0; at < jobs.length; at++) waits[partition.codes[at]] += waitOf(schedule, jobs[at]);
+      const ran = sides.map((one) => jobsRun(term, one.schedule));
+      const most = (place: number): number => Math.max(...ran.map((counts) => counts[place]));
+      const places = [...term.names.keys()].filter(most).sort((one, other) => most(other) - most(one));
+      const values = places.map((place, rank) => ({
+        ...(rank < MOST_JUDGED ? spreads[place] : brief(spreads[place])),
+        meanWait: filled(spreads[place]) ? waits[place] / spreads[place].jobs : null,
+        ran: ran[side][place],
+      }));
+      return { key: term.key, noun: term.noun, groups: values };
+    };
     return {
       score: { fingerprint: fingerprintOf(workload, first), groups: groups.map(brief) },
       breakdown: () => ({
@@ -74,9 +103,16 @@ function scoreSides(
         groups,
         widths: spreadOver(byWidth(workload, first)).filter(filled),
         users: spreadOver(byUser(workload, first)).filter(filled).map(brief),
+        terms: termsOf(workload.trace).map(termOf),
       }),
     };
   });
+}
+
+function jobsRun(term: Term, schedule: Schedule): Int32Array {
+  const counts = new Int32Array(term.names.length);
+  for (const place of inTerm(term, schedule.workload, measuredJobs(schedule)).codes) counts[place]++;
+  return counts;
 }
 
 function longestWait(schedule: Schedule, jobs: Int32Array): number {

@@ -34,9 +34,12 @@ function nodeAxis(lanes: NodeLanes): Plot.PlotOptions {
 
 /** Processors are interchangeable, in a pool or in a node, so each run is drawn on the lowest that are free. */
 export function ganttChart(subtitle: string, { label, measures, detail: { gantt, timeline } }: Drawn): Markup {
-  const { from, until, runs, leftOut, bands, outages = [] } = gantt;
+  const { from, until, runs, leftOut, bands, outages = [], legend } = gantt;
   const { unit, x } = timeAxis(until - from, `${duration(from - timeline.from)} after the first submit`);
-  const keys = measures.classes.map((group, at) => areaKey(classLabel(group), at));
+  const keys = (legend?.labels.map((name) => clipped(name, LONGEST_NAME)) ?? measures.classes.map(classLabel)).map(
+    (name, at) => areaKey(name, at),
+  );
+  const drawn = legend ? keys.filter((_, at) => runs.some(({ colour }) => colour === at)) : keys;
   const lanes = bands && new NodeLanes(bands);
   const placed = ({ start, end }: { start: number; end: number }, ranges: Ranges) => {
     const [x1, x2] = [Math.max(from, start), Math.min(until, end)].map((time) => (time - from) / unit);
@@ -50,12 +53,12 @@ export function ganttChart(subtitle: string, { label, measures, detail: { gantt,
     running = [...running.filter(({ end }) => end > run.start), { end: run.end, ranges }];
     const where = run.nodes ? ` on ${clipped(run.nodes, 100)}` : '';
     const title = `Job ${clipped(run.job, 40)}: ${counted(run.procs, 'processor')}${where} for ${duration(run.end - run.start)} (${run.fate})`;
-    const look = { title, fill: keys[run.class].colour, pale: run.fate === 'backfill' };
+    const look = { title, fill: keys[run.colour ?? run.class].colour, pale: run.fate === 'backfill' };
     return placed(run, ranges).map((box) => ({ ...box, ...look }));
   });
   const gaps = outages.flatMap((outage) => placed(outage, lanes?.whole(outage.shares) ?? []));
   const backfilled = boxes.some(({ pale }) => pale)
-    ? [{ label: 'paler: backfilled', colour: keys[keys.length - 1].colour, opacity: 0.5 }]
+    ? [{ label: 'paler: backfilled', colour: drawn[drawn.length - 1].colour, opacity: 0.5 }]
     : [];
   const note =
     runs.length === 0
@@ -72,8 +75,11 @@ export function ganttChart(subtitle: string, { label, measures, detail: { gantt,
         marks: [Plot.ruleY([0, measures.processors], { strokeOpacity: 0.4 })],
       };
   return chart(
-    { title: `Gantt chart under ${label}`, subtitle: clipped(subtitle, 72 - note.length) + note },
-    [...keys, ...backfilled, ...(gaps.length > 0 ? [OUT_OF_USE] : [])],
+    {
+      title: `Gantt chart under ${label}${legend ? `, by ${legend.noun}` : ''}`,
+      subtitle: clipped(subtitle, 72 - note.length) + note,
+    },
+    [...drawn, ...backfilled, ...(gaps.length > 0 ? [OUT_OF_USE] : [])],
     {
       ...axis,
       x: { ...x, domain: [0, (until - from) / unit] },

@@ -1,5 +1,6 @@
 // Charts of the ratio R.
 import * as Plot from '@observablehq/plot';
+import { grouped } from '../../base/text.ts';
 import { ratioOf } from '../../experiment/interval.ts';
 import { ALL_JOBS } from '../../experiment/judging/jobs.ts';
 import { batchesAlign, type Comparison, type GroupRatio, groupsOf } from '../../experiment/ratios.ts';
@@ -10,6 +11,7 @@ import { ratioText, trustedEnds } from '../verdict.ts';
 import {
   areaKey,
   chart,
+  clipped,
   INK,
   type Key,
   lineKey,
@@ -174,15 +176,43 @@ function sweptChart(
   );
 }
 
+const MOST_TERM_BARS = 8;
+
+/** A chart for each of the site's terms. The comparisons are those of one cell. */
+export function termCharts(results: Results, comparisons: readonly Comparison[]): Markup[] {
+  const terms = new Map(comparisons.flatMap(({ costs }) => costs?.terms ?? []).map((term) => [term.key, term]));
+  return [...terms.values()].map(({ key, noun, count, groups: largest }) => {
+    const names = largest.slice(0, MOST_TERM_BARS).map(({ group }) => group);
+    const narrowed = comparisons.map((one) => {
+      const own = one.costs?.terms.find((term) => term.key === key)?.groups ?? [];
+      return {
+        ...one,
+        groups: own.flatMap((group) => (names.includes(group.group) ? { ...group, interval: null } : [])),
+      };
+    });
+    return groupChart(
+      results,
+      narrowed,
+      `${noun}${count > names.length ? ` (the ${names.length} of ${grouped(count)} with most jobs)` : ''}`,
+    );
+  });
+}
+
 /** The comparisons are those of one cell. */
-export function groupChart(results: Results, comparisons: readonly Comparison[]): Markup {
-  const names = [...new Set(comparisons.flatMap(({ groups }) => groups.map(({ group }) => group)))];
+export function groupChart(
+  results: Results,
+  comparisons: readonly Comparison[],
+  by = 'class of estimate and by priority',
+): Markup {
+  const names = [
+    ...new Set(comparisons.flatMap(({ groups }) => groups.flatMap(({ group, jobs }) => (jobs > 0 ? group : [])))),
+  ];
   const thickness = 0.76 / comparisons.length;
   const keys = comparisons.map(({ arm }) => areaKey(results.arms[arm].label, arm));
   const bars = comparisons.flatMap(({ groups }, at) =>
     groups.flatMap((group) => {
       const value = shown(group);
-      return value === null
+      return value === null || group.jobs === 0
         ? []
         : { ...group, value, colour: keys[at].colour, y: names.indexOf(group.group) - 0.38 + thickness * (at + 0.5) };
     }),
@@ -191,7 +221,7 @@ export function groupChart(results: Results, comparisons: readonly Comparison[])
   const band = bandLabel(bars);
   return chart(
     {
-      title: 'R by class of estimate and by priority',
+      title: `R by ${by}`,
       subtitle: `${results.cells[comparisons[0].cell].label}, by ${results.measure.label}`,
     },
     [...keys, ...(band ? [{ label: band, colour: INK, dash: 'none' }] : [])],
@@ -201,7 +231,7 @@ export function groupChart(results: Results, comparisons: readonly Comparison[])
       y: {
         domain: [names.length - 0.5, -0.5],
         ticks: [...names.keys()],
-        tickFormat: (at: number) => names[at],
+        tickFormat: (at: number) => clipped(names[at], 17),
         tickSize: 0,
         label: null,
       },

@@ -3,13 +3,16 @@ import { counted, duration, grouped, listed } from '../../base/text.ts';
 import type { Arm } from '../../experiment/plan.ts';
 import { type Comparison, comparisonsOf } from '../../experiment/ratios.ts';
 import { detailAt, type Results, runAt, warningsOf } from '../../experiment/results.ts';
+import type { RunMeasures } from '../../experiment/run.ts';
 import type { Store } from '../../experiment/store.ts';
 import { MOST_SERIES } from '../charts/chart.ts';
 import { ganttChart } from '../charts/gantt-chart.ts';
 import { gridsOf, heatMap } from '../charts/heat-maps.ts';
-import { batchChart, groupChart, sweptCharts } from '../charts/ratio-charts.ts';
+import { batchChart, groupChart, sweptCharts, termCharts } from '../charts/ratio-charts.ts';
 import { classCharts, type Drawn, tailChart, timelineCharts } from '../charts/run-charts.ts';
 import { groupRows, measureRows, overviewRows, userRows } from '../rows.ts';
+import { FAIRNESS_NOTE, fairnessTables, hasFairness, waitTables } from '../site-rows.ts';
+import { termTables, useTables } from '../term-rows.ts';
 import { cellFacts } from '../terminal/comparison.ts';
 import { changedFlags, policyText } from '../terminal/summary.ts';
 import { orDash } from '../terminal/table.ts';
@@ -30,6 +33,9 @@ const MOST = {
   closeUpCharts: 8,
   logs: 8,
   users: 12,
+  groups: 20,
+  siteRows: 60,
+  siteTables: 24,
   batchPoints: 60_000,
 };
 
@@ -90,6 +96,7 @@ function laidOut(results: Results, store: Store): Layout {
       body: warnings.length > 0 ? [html`${warningBox(warnings.slice(0, MOST.rows))}`] : [],
     },
     overview(results, comparisons),
+    siteSection(results, store, comparisons),
     {
       title: picture ? 'More heat maps' : 'Heat maps',
       body:
@@ -147,18 +154,65 @@ function cutShort(shown: number, total: number, what: string): string {
     : '';
 }
 
+function isSideBySide({ cells, arms }: Results): boolean {
+  return cells.length === 1 && arms.length <= MOST_SERIES;
+}
+
 function overview(results: Results, comparisons: readonly Comparison[]): Section {
   const [heading, ...rows] = overviewRows(results, comparisons);
   const meaning = `Slowdown is 1 + wait / run.${results.arms.length > 1 ? ` ${meaningOfR(results)}` : ''}`;
-  const sideBySide = results.cells.length === 1 && results.arms.length <= MOST_SERIES;
+  const sideBySide = isSideBySide(results);
+  const fairness = sideBySide && hasFairness(results) ? ` ${FAIRNESS_NOTE}` : '';
   const table = sideBySide
     ? html`<div class="grid">${htmlTable(measureRows(results, 0))}${htmlFacts(cellFacts(results, 0))}</div>`
     : htmlTable([heading, ...rows.slice(0, MOST.rows)], 2);
   return {
     title: 'Overview',
-    note: meaning + cutShort(MOST.rows, rows.length, 'rows'),
+    note: meaning + fairness + cutShort(MOST.rows, rows.length, 'rows'),
     body: [table, ...(sideBySide ? comparisons.map((one) => htmlTable(groupRows(results, one))) : [])],
   };
+}
+
+/** A lone run is shown in full, and several by a figure or two each. */
+function siteSection(results: Results, store: Store, comparisons: readonly Comparison[]): Section {
+  const { cells, arms, runs } = results;
+  const measures = cells.length * arms.length === 1 ? runs[0].measures : undefined;
+  const lone = measures && { ...measures, accounts: detailAt(results, store, 0, 0)?.accounts };
+  const waits = lone ? [] : waitTables(results, store, comparisons, MOST.siteRows);
+  const tables = [...(isSideBySide(results) ? [] : fairnessTables(results, MOST.siteRows)), ...waits];
+  const nouns = [
+    ...new Set(runs.flatMap((run) => (run.replication > 0 ? [] : Object.values(run.measures?.terms ?? {})))),
+  ];
+  const drawn = cells
+    .slice(0, MOST.closeUps)
+    .map((_, cell) => comparisons.filter((one) => one.cell === cell && isDrawn(one)));
+  const charts = drawn.flatMap((own) => termCharts(results, own));
+  return {
+    title: nouns.length > 0 ? `By ${listed(nouns, 'and')}` : 'Fairness and use',
+    note:
+      cutShort(MOST.siteTables, tables.length, 'tables') +
+      (charts.length > 0 ? cutShort(MOST.closeUps, cells.length, "cases' charts") : ''),
+    body: [
+      ...(lone
+        ? [...termTables(lone, MOST.groups), ...useTables(lone, MOST.groups)].map((rows) => htmlTable(rows))
+        : []),
+      ...tables
+        .slice(0, MOST.siteTables)
+        .map(({ rows, note }) => html`${htmlTable(rows, 2)}<p class="note">${note}</p>`),
+    ],
+    charts,
+  };
+}
+
+/** Beside the site's own terms, a chart of a lone class says nothing. */
+function hasClasses(measures: RunMeasures | undefined): boolean {
+  return (
+    !measures?.terms || measures.priorities !== undefined || measures.classes.filter(({ jobs }) => jobs > 0).length > 1
+  );
+}
+
+function isDrawn({ arm, groups: [all] }: Comparison): boolean {
+  return arm < MOST_SERIES && all.periods.verdict !== 'not comparable';
 }
 
 function ratioSections(results: Results, store: Store, comparisons: readonly Comparison[]): Section[] {
@@ -177,7 +231,9 @@ function ratioSections(results: Results, store: Store, comparisons: readonly Com
   const gains = {
     title: 'Who gains',
     note: `Classes divide the jobs by estimate, the same way under every policy.${cutShort(MOST.cells, cells.length, 'cases')}${policies}`,
-    charts: byCell.map((own) => groupChart(results, own)),
+    charts: byCell.flatMap((own) =>
+      hasClasses(runAt(results, { ...own[0], replication: 0 }).measures) ? groupChart(results, own) : [],
+    ),
   };
   const overTime = {
     title: 'R over time',
@@ -244,7 +300,9 @@ function closeUpSections(results: Results, store: Store): Section[] {
     {
       title: 'Processors by class',
       note: `No class owns processors: its partition is whatever its jobs are using.${fewer}`,
-      charts: closeUps.flatMap(({ label, runs }) => classCharts(label, runs.slice(0, armsDrawn))),
+      charts: closeUps.flatMap(({ label, runs }) =>
+        hasClasses(runs[0].measures) ? classCharts(label, runs.slice(0, armsDrawn)) : [],
+      ),
     },
     reservationSection(results, store),
     {

@@ -8,6 +8,7 @@ import { chartsOfPage } from '../html/results-page.ts';
 import { fitText, unlikeText } from '../qualifications.ts';
 import { rankingHeadline, rankingNote, rankingRows } from '../ranking.ts';
 import { groupRows, measureRows, overviewRows, replicationRows } from '../rows.ts';
+import { FAIRNESS_NOTE, hasFairness } from '../site-rows.ts';
 import { caveat, meaningOfR } from '../verdict.ts';
 import { type PaperTable, TABLE_FORMATS } from './formats.ts';
 
@@ -46,7 +47,11 @@ function tablesOf(results: Results, store: Store): PaperTable[] {
     caption: caption.trimEnd(),
   });
   const byCase = cells.slice(0, arms.length > MOST.arms ? 0 : MOST.cases).flatMap(({ label }, cell) => [
-    table(`measures ${label}`, `The measures on ${label}.`, measureRows(results, cell)),
+    table(
+      `measures ${label}`,
+      `The measures on ${label}.${hasFairness(results) ? ` ${FAIRNESS_NOTE}` : ''}`,
+      measureRows(results, cell),
+    ),
     ...comparisons
       .filter((one) => one.cell === cell)
       .flatMap((one) => {

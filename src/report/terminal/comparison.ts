@@ -9,6 +9,7 @@ import { findingsOf } from '../findings.ts';
 import { fitText } from '../qualifications.ts';
 import { rankingHeadline, rankingNote, rankingRows } from '../ranking.ts';
 import { groupRows, measureRows, overviewRows, replicationRows, userRows } from '../rows.ts';
+import { FAIRNESS_NOTE, fairnessTables, hasFairness, type SiteTable, waitTables } from '../site-rows.ts';
 import { caveat } from '../verdict.ts';
 import type { Style } from './style.ts';
 import { changedFlags, machineText, scenarioSummary, tallyFacts } from './summary.ts';
@@ -18,6 +19,7 @@ const MOST_ROWS = 60;
 const MOST_TALLIES = 12;
 const MOST_IN_FULL = 6;
 const MOST_RANKS = 20;
+const MOST_SITE_ROWS = 20;
 
 export function cellFacts(results: Results, cell: number): [string, string][] {
   const { log, settings } = results.cells[cell];
@@ -40,29 +42,33 @@ export function cellFacts(results: Results, cell: number): [string, string][] {
   ];
 }
 
-/** The blocks that end a comparison: its warnings, each arm's finding, and what those cover. */
-function conclusion(results: Results, comparisons: readonly Comparison[], style: Style): string[][] {
+/** The blocks that begin a comparison: each arm's finding, and how true the baseline is. */
+function answer(results: Results, comparisons: readonly Comparison[], style: Style): string[][] {
   const findings = findingsOf(results, comparisons).map(({ headline, details }) => [
     style.bold(printable(headline)),
     ...details.map(printable),
   ]);
-  const covered = comparisons.length > 0 && caveat(results, comparisons);
   // A sweep of many arms keeps to a line for each.
   const blocks = findings.length > MOST_IN_FULL ? [findings.map(([headline]) => headline)] : findings;
   const fit = fitText(results);
-  return [
-    warningLines(warningsOf(results, comparisons), style),
-    ...blocks,
-    fit ? [printable(fit)] : [],
-    covered ? [style.dim(covered)] : [],
-  ];
+  return [...blocks, fit ? [printable(fit)] : []];
+}
+
+/** The blocks that end it: its warnings, and what the findings cover. */
+function smallPrint(results: Results, comparisons: readonly Comparison[], style: Style): string[][] {
+  const covered = comparisons.length > 0 && caveat(results, comparisons);
+  return [warningLines(warningsOf(results, comparisons), style), covered ? [style.dim(covered)] : []];
+}
+
+function siteBlocks(tables: readonly SiteTable[], style: Style): string[][] {
+  return tables.map(({ rows, note }) => [...table(rows, style, 2), ...(note ? [style.dim(note)] : [])]);
 }
 
 export function comparisonText(results: Results, store: Store, style: Style, byUser: boolean): string {
   const comparisons = comparisonsOf(results, store);
   const cells = results.cells.flatMap((_, cell) => [
     facts(cellFacts(results, cell), style),
-    table(measureRows(results, cell), style),
+    [...table(measureRows(results, cell), style), ...(hasFairness(results) ? [style.dim(FAIRNESS_NOTE)] : [])],
     byUser ? table(userRows(results, store, cell), style) : [],
     ...comparisons
       .filter((one) => one.cell === cell)
@@ -71,7 +77,14 @@ export function comparisonText(results: Results, store: Store, style: Style, byU
         canReplicate(results, one.arm) ? table(replicationRows(results, one), style) : [],
       ]),
   ]);
-  return page(...cells, ...conclusion(results, comparisons, style));
+  // A measure that is a time is in the tables above already.
+  const waits = results.measure.inSeconds ? [] : waitTables(results, store, comparisons, MOST_ROWS);
+  return page(
+    ...answer(results, comparisons, style),
+    ...cells,
+    ...siteBlocks(waits, style),
+    ...smallPrint(results, comparisons, style),
+  );
 }
 
 /** What was skipped and altered, once for each log and again for each case in which that differs. */
@@ -101,10 +114,16 @@ export function sweepText(results: Results, store: Store, style: Style): string 
   const rankings = rankingsOf(results, store).flatMap((ranking) => {
     const note = rankingNote(results, ranking);
     return [
-      firstRows(rankingRows(results, ranking), MOST_RANKS, style),
       [style.bold(printable(rankingHeadline(results, ranking))), ...(note ? [style.dim(printable(note))] : [])],
+      firstRows(rankingRows(results, ranking), MOST_RANKS, style),
     ];
   });
   const overview = firstRows(overviewRows(results, comparisons), MOST_ROWS, style);
-  return page(overview, facts(talliesOf(results), style), ...conclusion(results, comparisons, style), ...rankings);
+  const site = [...waitTables(results, store, comparisons, MOST_SITE_ROWS), ...fairnessTables(results, MOST_SITE_ROWS)];
+  // Two arms in one case are ranked by their finding.
+  const [first, later] = comparisons.length === 1 ? [[], rankings] : [rankings, []];
+  return page(
+    ...[...first, ...answer(results, comparisons, style), ...later, overview, ...siteBlocks(site, style)],
+    ...[facts(talliesOf(results), style), ...smallPrint(results, comparisons, style)],
+  );
 }
