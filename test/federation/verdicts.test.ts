@@ -1,0 +1,35 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { schedsim, scratch } from '../support/cli.ts';
+
+/** Each hour busy's third job goes to calm and waits 998 s instead of 1,998, and calm's second then waits 500 s. */
+function federated(hours, calmHours = hours) {
+  const cwd = scratch();
+  const write = (name, length, submits) => {
+    const times = Array.from({ length }, (_, hour) => submits.map((at) => 3600 * hour + at)).flat();
+    const lines = times.map((time, at) => `${at + 1} ${time} -1 1000 4 -1 -1 4 1000 -1 1 1 1 -1 -1 -1 -1 -1\n`);
+    writeFileSync(join(cwd, name), `; MaxProcs: 4\n${lines.join('')}`);
+  };
+  write('busy.swf', hours, [0, 1, 2]);
+  write('calm.swf', calmHours, [0, 1500]);
+  return (...flags) => schedsim(['federate', 'busy.swf', 'calm.swf', '--transfer', '1', ...flags], { cwd }).stdout;
+}
+
+test('on a few hundred jobs no site is said to gain, and the headline counts the jobs that wait longer', () => {
+  const print = federated(100);
+  const { sites, overall } = JSON.parse(print('--json'));
+  for (const { periods } of [...sites, overall])
+    expect(periods).toMatchObject({ verdict: 'not distinguishable', voided: 'too short' });
+  expect(sites.map(({ waitLonger }) => waitLonger)).toEqual([0, 100]);
+  const text = print();
+  expect(text).toMatch(
+    /busy \(33% lower\).* The log is too short to tell .* Of 500 jobs, 100 wait longer with sharing/,
+  );
+  expect(text).not.toMatch(/\b(gains|pays)\b/);
+});
+
+test("a gain that may come from another site's idle machine is void, and that site's loss stands", () => {
+  const { sites } = JSON.parse(federated(800, 600)('--json'));
+  expect(sites.map(({ periods }) => periods.voided ?? periods.verdict)).toEqual(['unequal logs', 'worse']);
+});
