@@ -129,6 +129,7 @@ export function fitAt(results: Results, cell: number): Fit | undefined {
   if (!measures?.asLogged || arms[0].policy === null) return undefined;
   // A part of a log may be given any size. Where several are tried, none is known to be the real one.
   const { log, settings } = cells[cell];
+  if (settings.processors === undefined) return measures.fit;
   const isTried = ({ log: own, settings: { partitions, queues, processors } }: Cell): boolean =>
     own === log &&
     `${[partitions, queues]}` === `${[settings.partitions, settings.queues]}` &&
@@ -136,7 +137,7 @@ export function fitAt(results: Results, cell: number): Fit | undefined {
   const rivals = cells.some(
     (other, at) => isTried(other) && runAt(results, { cell: at, arm: 0, replication: 0 }).measures?.asLogged,
   );
-  return rivals && settings.processors !== undefined ? undefined : measures.fit;
+  return rivals ? undefined : measures.fit;
 }
 
 /** What two finished runs show of each other, whatever the measure. */

@@ -6,4 +6,4 @@ export { slurmConfLines } from '../scheduler/slurm/parameters.ts';
 export { slurm } from '../scheduler/slurm/policy.ts';
 export { fitTrace } from '../workload/requests/on-machine.ts';
 export { lossOf, requestFor, unusedBy } from './on-nodes.ts';
-export { idleChanges } from './site-changes.ts';
+export { idleChanges, whyIdle } from './site-changes.ts';

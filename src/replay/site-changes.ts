@@ -21,9 +21,14 @@ const WEIGHTS = Object.entries({
   PriorityWeightPartition: /\.PriorityJobFactor$/i,
 }) as [keyof SlurmParameters, RegExp][];
 
-function whyIdle(name: string, { policy, params }: ConfiguredPolicy, machine: Machine): string | undefined {
-  const slurm = partsOf(policy).site && (params as SlurmParameters);
-  if (!slurm && !OF_ANY_POLICY.test(name)) return `under ${policy.name}, since only --policy slurm follows it`;
+/** `slurm` holds that policy's parameters, if it is the `policy`. The answer completes "It has no effect …". */
+export function whyIdle(
+  name: string,
+  policy: string,
+  slurm: SlurmParameters | undefined,
+  machine: Machine,
+): string | undefined {
+  if (!slurm && !OF_ANY_POLICY.test(name)) return `under ${policy}, since only --policy slurm follows it`;
   const enforce = slurm?.AccountingStorageEnforce ?? machine.settings.accountingstorageenforce?.value ?? '';
   if (LIMIT.test(name) && !enforcesLimits(enforce))
     return `until the site enforces limits: give ${slurm ? '' : '--policy slurm '}--param AccountingStorageEnforce=limits`;
@@ -35,9 +40,10 @@ function whyIdle(name: string, { policy, params }: ConfiguredPolicy, machine: Ma
   return slurm[weight] === 0 ? `while ${weight} is 0` : undefined;
 }
 
-export function idleChanges(policy: ConfiguredPolicy, { trace }: Workload, set: Changes = {}): string[] {
+export function idleChanges({ policy, params }: ConfiguredPolicy, { trace }: Workload, set: Changes = {}): string[] {
+  const slurm = partsOf(policy).site && (params as SlurmParameters);
   return Object.keys(set).flatMap((name) => {
-    const why = whyIdle(name, policy, (trace.cluster as Cluster).machine);
+    const why = whyIdle(name, policy.name, slurm, (trace.cluster as Cluster).machine);
     return why === undefined ? [] : printable(`The change to ${name} has no effect ${why}.`);
   });
 }

@@ -130,14 +130,14 @@ function manyCases(results: Results, finished: readonly Comparison[]): [string, 
   const why = [...new Set([...unchanged.flatMap((one) => whyUnchanged(results, one)), ...idle])].slice(0, MOST_REASONS);
   const same = `${label} changes nothing${inCases(results, unchanged.length)}: every job starts when it does under ${baseline}.`;
   if (unchanged.length === comparable.length) return [[...unlike, same, ...why].join(' ')];
-  const ratios = comparable.flatMap(({ groups: [all] }) => all.ratio ?? []);
+  const ratios = comparable.flatMap(({ groups: [all] }) => all.ratio ?? []).sort((one, other) => one - other);
   const lead = againstRecordText(results, comparable);
   // A group's verdict is void with that of all jobs, so where any is, a clean sheet would prove nothing.
   const isFirm = finished.every(({ groups: [all] }) => all.periods.count > 0 && !all.periods.voided);
   const hasPeriods = comparable.some(({ groups: [all] }) => all.periods.count > 0);
   return [
     [...unlike, lead ?? [], tallyOf(results, comparable)].flat().join(' ') + jobsNote(results, comparable),
-    ratios.length > 0 && `R runs from ${ratioText(Math.min(...ratios))} to ${ratioText(Math.max(...ratios))}.`,
+    ratios.length > 0 && `R runs from ${ratioText(ratios[0])} to ${ratioText(ratios[ratios.length - 1])}.`,
     unchanged.length > 0 && same,
     ...why,
     ...(hasPeriods ? whoPaysInCases(results, comparable, isFirm) : []),

@@ -45,16 +45,19 @@ export function idleNodesText({ newNodes, idle, outside }: SiteChange): string |
 export function whyUnchanged(results: Results, { cell, arm, site }: Comparison): string[] {
   const [baseline, own] = [0, arm].map((side) => runAt(results, { cell, arm: side, replication: 0 }).measures);
   const { whatIf } = results.arms[arm];
-  const ofSite = site ? [idleNodesText(site) ?? [], site.excuses].flat() : [];
-  // A warning that both have may still differ by the name of the machine.
-  const plain = (warning: string, machine = ''): string => warning.replaceAll(machine, '').replace(/[\d.,]/g, '');
-  const { machine } = results.logs[results.cells[cell].log].options;
-  const said = new Set(baseline?.warnings.map((warning) => plain(warning, machine as string | undefined)));
-  const warned =
-    own?.warnings.filter((warning) => !said.has(plain(warning, whatIf?.machine ?? (machine as string | undefined)))) ??
-    [];
-  const idle = baseline?.wait.max === 0 ? ['No job waits under either.'] : [];
-  const reasons = [...ofSite, ...warned, ...idle];
+  // A warning that both have may still differ by its figures, or by the name of the machine.
+  const machine = `${results.logs[results.cells[cell].log].options.machine ?? ''}`;
+  const plain = (warning: string): string =>
+    warning
+      .replaceAll(whatIf?.machine ?? '', '')
+      .replaceAll(machine, '')
+      .replace(/[\d.,]/g, '');
+  const said = new Set(baseline?.warnings.map(plain));
+  const warned = own?.warnings.filter((warning) => !said.has(plain(warning))) ?? [];
+  // A run warns by itself of a change by name that cannot have an effect.
+  const excuses = warned.length > 0 && !whatIf?.machine ? [] : (site?.excuses ?? []);
+  const idle = baseline?.wait.max === 0 ? 'No job waits under either.' : [];
+  const reasons = [(site && idleNodesText(site)) ?? [], excuses, warned, idle].flat();
   if (reasons.length > 0 || !whatIf) return reasons;
   if (site && site.newNodes > 0) return ['Jobs ran on its new nodes, but none could start sooner for that.'];
   const changed = [

@@ -25,6 +25,8 @@ const isJudged = ({ count, voided }: Periods): boolean => count >= FEWEST_PERIOD
 
 const isMarked = ({ apart, barred }: Standing): boolean => apart && !barred;
 
+const voidIn = ({ periods }: Standing): number => periods.filter(({ voided }) => voided).length;
+
 function casesWith({ periods }: Standing, wanted: Verdict): number {
   return periods.filter((one) => isJudged(one) && one.verdict === wanted).length;
 }
@@ -118,18 +120,16 @@ function leadOf(results: Results, ranking: Ranking, isRest: boolean): string {
     chosen.length <= MOST_NAMED
       ? listed(labels(chosen), conjunction)
       : `${chosen.length < rest.length ? `${grouped(chosen.length)} of ` : conjunction === 'or' ? 'any of ' : ''}the other ${grouped(rest.length)}`;
-  const unjudged = rest.filter(
-    ({ periods }) => !periods.some(isJudged) || 2 * periods.filter((one) => one.voided).length >= cases,
-  );
+  const unjudged = rest.filter((one) => !one.periods.some(isJudged) || 2 * voidIn(one) >= cases);
   if (unjudged.length === rest.length) {
     const doubt = rest.flatMap(({ periods }) => periods).find(({ voided }) => voided)?.voided;
     return doubt
       ? `${lead}. ${cases > 1 ? DOUBT_WORDS[doubt].reason.replace(/^./, (letter) => `In half the cases or more, ${letter.toLowerCase()}`) : DOUBT_WORDS[doubt].reason}`
       : `${lead}, but there are no intervals to say whether that would last.`;
   }
-  const close = rest.filter((one) => !unjudged.includes(one) && 2 * casesWith(one, 'worse') <= cases);
   const ahead = rest.filter((one) => !unjudged.includes(one));
-  const most = cases > 1 ? ' in most cases' : '';
+  const close = ahead.filter((one) => 2 * casesWith(one, 'worse') <= cases - voidIn(one));
+  const most = cases > 1 ? ` in most cases${ahead.some(voidIn) ? ' that have a verdict' : ''}` : '';
   const claim =
     close.length === 0
       ? `${lead}, clearly ahead of ${others(ahead, 'and')}${most}.`
@@ -159,7 +159,7 @@ export function rankingNote(results: Results, ranking: Ranking): string {
       !isRepeated(results, ranking) &&
       `Picking the best of ${grouped(standings.length)} on these same jobs flatters it, and no interval allows for that; schedsim tune tests a winner on other jobs.`,
     cases > 1 &&
-      standings.some(({ periods }) => periods.some(({ voided }) => voided)) &&
+      standings.some(voidIn) &&
       'A case has no verdict, and is not counted, if its log is too short, its machine overloaded or its work not the same.',
   ];
   return sentences.filter(Boolean).join(' ');

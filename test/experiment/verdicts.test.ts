@@ -338,14 +338,42 @@ describe('a change with no effect says why', () => {
   const ENFORCED = '; AccountingStorageEnforce=limits';
 
   test.each([
-    ['easy', '1|', ENFORCED, 'This policy does not follow what was changed in QOS normal.'],
-    ['slurm', '1|', '', 'The limits of QOS normal are not enforced'],
+    [
+      'easy',
+      '1|',
+      ENFORCED,
+      'The change to QOS normal has no effect under easy, since only --policy slurm follows it.',
+    ],
+    ['slurm', '1|', '', 'The change to QOS normal has no effect until the site enforces limits'],
     ['slurm', '5|', ENFORCED, 'The limit that was changed in QOS normal held back no job'],
-    ['slurm', '|01:00:00', ENFORCED, 'The limit that was changed in QOS normal held back no job'],
+    ['easy', '|01:00:00', ENFORCED, 'The limit that was changed in QOS normal held back no job'],
   ])('under %s, the limits %s%s', async (policy, cell, more, reason) => {
     const { headline } = await said(limited('|', more), { machine: limited(cell, more) }, policy);
     expect(headline).toContain(`new changes nothing: every job starts when it does under ${policy}. ${reason}`);
   });
+
+  test('a change by name gives its reason once', async () => {
+    const { headline } = await said(limited('|', ENFORCED), { set: { 'qos.normal.MaxJobsPU': 1 } }, 'easy');
+    expect(headline.match(/only --policy slurm follows it/g)).toHaveLength(1);
+  });
+
+  test.each([
+    ['split', 0, 'not distinguishable'],
+    ['kill', 0.4, 'not comparable'],
+    ['refuse', 1, 'not comparable'],
+  ])(
+    'but a MaxWall that jobs reach has an effect, and to %s them leaves out %d of their work',
+    async (overLimit, share, verdict) => {
+      const change = { set: { 'qos.normal.MaxWall': '1m' }, overLimit };
+      // The last job is within the limit, and does a seventh of the work.
+      const { arm } = await said(limited('|', ENFORCED), change, 'slurm', [
+        [0, 100, '-n 4', { NCPUS: 4 }],
+        [1, 100, '-n 2', { NCPUS: 2 }],
+        [2, 50, '-n 2 -t 1', { NCPUS: 2 }],
+      ]);
+      expect(arm).toMatchObject(about({ unchanged: false, workLeftOut: (share * 6) / 7, verdict }));
+    },
+  );
 
   test('a setting that the policy warns of, and a parameter that decided nothing', async () => {
     expect((await said(siteOf(conf(2)), { placement: 'best-fit' })).headline).toContain('--placement has no effect');

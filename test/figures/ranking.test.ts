@@ -61,7 +61,7 @@ test('several cases are ranked by the geometric mean, without those in which nob
   expectLines(text, [
     '1 | easy | 1.00 | 4 of 4 | - | - | -',
     '2 | fcfs | 1.65 | 2 of 4 | 2 | 1 | 0',
-    'easy ranks first by mean wait over 4 cases. Its lead over fcfs could be chance.',
+    'easy ranks first by mean wait over 4 cases, clearly ahead of fcfs in most cases that have a verdict.',
   ]);
   expect(text).toContain('leaves out 1 case');
 });

@@ -1,9 +1,9 @@
 // Whether a change did anything, and if not, why.
 import { createHash } from 'node:crypto';
 import { listed } from '../../base/text.ts';
-import { enforcesLimits } from '../../cluster/associations.ts';
 import type { Machine } from '../../cluster/machine.ts';
 import { everyRun } from '../../cluster/placements.ts';
+import { nodeCode } from '../../replay/machine.ts';
 import { type PolicyRecord, SLURM } from '../../replay/policies.ts';
 import type { Schedule } from '../../scheduler/schedule.ts';
 import type { SlurmParameters } from '../../scheduler/slurm/parameters.ts';
@@ -59,29 +59,18 @@ function differences(machines: Pair<Machine>, kept: ReadonlySet<string>): { row:
   });
 }
 
-const WEIGHTS = {
-  'account shares': 'PriorityWeightFairshare',
-  'account priority': 'PriorityWeightAssoc',
-  'QOS priority': 'PriorityWeightQOS',
-  'partition priorityJobFactor': 'PriorityWeightPartition',
-} as const;
+/** Nodes, and the settings that shape a job's request, bear on every policy. */
+const OF_REQUESTS = /^the nodes|^the setting (Select|DefMem|MaxMem|AccountingStorageEnforce)/i;
 
 /** A sentence with `%` in the place of the rows that it is about. */
-function excuseFor(row: string, field: string, { name, sha256, params }: PolicyRecord): string {
-  const [table] = row.split(' ');
-  const isLimit = /^(min|max|grp)/.test(field);
-  const isOfNodes =
-    row === 'the nodes' || (table === 'partition' && !/^(priority|preempt|grace|qos|lln|bill)/.test(field));
-  if (!isOfNodes && (name !== SLURM || sha256 !== undefined))
-    return `This policy does not follow what was changed in %. Only slurm does.`;
-  const stated = params as SlurmParameters;
-  if (isLimit && !isOfNodes && !enforcesLimits(stated.AccountingStorageEnforce))
-    return 'The limits of % are not enforced, since AccountingStorageEnforce does not include limits.';
-  if (isLimit) return 'The limit that was changed in % held back no job that could otherwise have started.';
-  const weight = WEIGHTS[`${table} ${field}` as keyof typeof WEIGHTS];
-  if (weight && (stated[weight] === 0 || stated.PriorityType === 'priority/basic'))
-    return `The change to % counts for nothing, since ${stated[weight] === 0 ? `${weight} is 0` : 'PriorityType is priority/basic'}.`;
-  return 'The change to % never decided which job could start.';
+function excuseFor(row: string, field: string, { name, sha256, params }: PolicyRecord, machine: Machine): string {
+  const slurm = name === SLURM && sha256 === undefined ? (params as SlurmParameters) : undefined;
+  const asSet = `${row.replace(' ', '.')}.${field}`;
+  const why = OF_REQUESTS.test(row) ? undefined : nodeCode().whyIdle(asSet, name, slurm, machine);
+  if (why !== undefined) return `The change to % has no effect ${why}.`;
+  return /^(min|max|grp)/.test(field)
+    ? 'The limit that was changed in % held back no job that could otherwise have started.'
+    : 'The change to % never decided which job could start.';
 }
 
 const MOST_NAMED = 3;
@@ -101,7 +90,7 @@ export function siteChangeOf(schedules: Pair<Schedule>, policy: PolicyRecord, al
   const changes = differences([before.machine, after.machine], old);
   const rowsBy = new Map<string, Set<string>>();
   for (const { row, field } of changes) {
-    const excuse = excuseFor(row, field, policy);
+    const excuse = excuseFor(row, field, policy, after.machine);
     rowsBy.set(excuse, (rowsBy.get(excuse) ?? new Set<string>()).add(row));
   }
   return {
