@@ -72,7 +72,7 @@ test('in a browser the page fetches nothing, fits a phone, and saves its charts'
   page.on('pageerror', (error) => noise.push(error.message));
   await page.goto(url);
 
-  expect(await page.locator('h1 + div .verdict').textContent()).toContain(`${HOSTILE} is `);
+  expect(await page.locator('h1 + div .verdict').textContent()).toContain(`${HOSTILE} has `);
   expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
   const titles = await page
     .locator('figure > svg')
