@@ -32,7 +32,9 @@ function keepsJobsAndSize({ summary: { settings, scenario }, schedule }: Replay)
 
 /** A parameter of `slurm` is a change if the site's files say otherwise. Any other policy's may be a model of the site. */
 function changesRules({ summary: { settings, policy }, schedule }: Replay): boolean {
-  if (settings.speculate || (settings.set ?? settings.overLimit) !== undefined) return true;
+  // A what-if's baseline has its --over-limit too, but that changes nothing until a job is over a limit.
+  const { limitCut, splitAtLimit, killedAtLimit } = schedule.workload.altered;
+  if (settings.speculate || settings.set || limitCut || splitAtLimit || killedAtLimit) return true;
   if (policy.name !== SLURM || policy.sha256 !== undefined || !schedule.placements) return false;
   const { params } = configurePolicy(SLURM, { version: policy.params.version }, schedule.workload.trace);
   return Object.entries(params).some(([name, value]) => policy.params[name] !== value);

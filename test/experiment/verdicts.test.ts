@@ -375,6 +375,12 @@ describe('a change with no effect says why', () => {
     },
   );
 
+  test('a baseline that no limit touches is as it was, whatever --over-limit says', async () => {
+    const log = await sacctOf([[0, 100, '-n 1', { start: 50 }]]);
+    const { cases } = await compared(log, { machine: siteOf(conf(2)), overLimit: 'kill', policies: ['easy'] });
+    expect(cases[0].baselineFit).toEqual({ replayed: 0, recorded: 50, ratio: 0 });
+  });
+
   test('a setting that the policy warns of, and a parameter that decided nothing', async () => {
     expect((await said(siteOf(conf(2)), { placement: 'best-fit' })).headline).toContain('--placement has no effect');
     expect((await said(siteOf(conf(2)), { params: { bf_max_job_test: 9 } })).headline).toContain(

@@ -11,6 +11,7 @@ function federated(hours, calmHours = hours) {
     const lines = times.map((time, at) => `${at + 1} ${time} -1 1000 4 -1 -1 4 1000 -1 1 1 1 -1 -1 -1 -1 -1\n`);
     writeFileSync(join(cwd, name), `; MaxProcs: 4\n${lines.join('')}`);
   };
+  writeFileSync(join(cwd, 'cancel.yaml'), "- { at: 2700, cancel: '2' }");
   write('busy.swf', hours, [0, 1, 2]);
   write('calm.swf', calmHours, [0, 1500]);
   return (...flags) => schedsim(['federate', 'busy.swf', 'calm.swf', '--transfer', '1', ...flags], { cwd }).stdout;
@@ -32,4 +33,13 @@ test('on a few hundred jobs no site is said to gain, and the headline counts the
 test("a gain that may come from another site's idle machine is void, and that site's loss stands", () => {
   const { sites } = JSON.parse(federated(800, 600)('--json'));
   expect(sites.map(({ periods }) => periods.voided ?? periods.verdict)).toEqual(['unequal logs', 'worse']);
+});
+
+test('no site is comparable where one finishes a job only when it is alone', () => {
+  // Alone, the second of calm's four jobs ends at 2,500 s. With sharing it still runs when it is cancelled.
+  const print = federated(2);
+  const flags = ['--scenario', 'calm=cancel.yaml'];
+  const { sites } = JSON.parse(print(...flags, '--json'));
+  expect(sites.map(({ periods }) => periods.verdict)).toEqual(['not comparable', 'not comparable']);
+  expect(print(...flags)).toMatch(/^Sharing leaves out 25\.0% of the work that calm runs alone\./m);
 });

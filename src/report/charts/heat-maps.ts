@@ -183,6 +183,7 @@ export function heatMap(results: Results, grid: Grid): Markup[] {
   const what = ofRatios ? 'R' : results.measure.label[0].toUpperCase() + results.measure.label.slice(1);
   const unsure = known.filter((tile) => tile.unsure);
   const doubt = { label: `${written ? '( )' : '×'} no clear difference`, colour: 'none' };
+  const gap = { label: '- not comparable, or no value', colour: 'none' };
   const baseline = { label: `against ${results.arms[0].label}`, colour: 'none' };
   const marginBottom = grid.x ? 38 : 22;
   return [
@@ -191,7 +192,12 @@ export function heatMap(results: Results, grid: Grid): Markup[] {
         title: `${what} by ${grid.x ? `${grid.y} and ${grid.x}` : 'case and log'}`,
         subtitle: `${grid.subtitle}${ofRatios ? `, by ${results.measure.label}` : ''}`,
       },
-      [...keys, ...(unsure.length > 0 ? [doubt] : []), ...(ofRatios ? [baseline] : [])],
+      [
+        ...keys,
+        ...(unsure.length > 0 ? [doubt] : []),
+        ...(known.length < tiles.length ? [gap] : []),
+        ...(ofRatios ? [baseline] : []),
+      ],
       {
         ...{
           height: Math.round(4 + marginBottom + height * ys.length),

@@ -41,7 +41,8 @@ export function findingOf({ tuning, heldOut }: Tuned): Finding {
   const hopeless = broken(training).length > 0 && [
     `None of the ${counted(trials.length, 'trial')} kept the limits, so the winner is the one that came nearest.`,
   ];
-  const fit = fitText(heldOut.results)?.replace(/^The/, 'On the held-out jobs, the') ?? [];
+  const fit =
+    fitText(heldOut.results)?.replace(/^The/, 'On the held-out jobs, which start on an empty machine, the') ?? [];
   if (foundNothing(tuning))
     return {
       headline: 'No proven gain: the search found nothing better than the untuned values.',
