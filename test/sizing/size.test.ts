@@ -157,6 +157,8 @@ test("it sizes one partition's nodes, with or without the other jobs", async () 
   const asked = { machine, vary: { 'nodes.gpu': '0:6' } };
   const own = await sized(path, { ...asked, atMost: { 'partition.gpu.longestWait': 200 } });
   expect(own).toMatchObject({ smallest: 4, today: { size: 2, values: [500] } });
+  expect(own.headline).toContain('is 4 gpu nodes.');
+  expect(findingOf({ ...own, vary: 'nodes.8' }).headline).toContain('is 4 nodes.');
   expect(own.results[0]).toBe('jobs left out');
   expect((await sized(path, { ...asked, partitions: ['gpu'] })).smallest).toBe(4);
   expect((await sized(path, asked)).smallest).toBe(null);

@@ -13,9 +13,10 @@ export const CAVEAT =
   'Each size replays the same jobs with the same run times. More load brings their submits closer together. ' +
   'Users who wait less usually submit more, so plan by the answer for more load.';
 
-/** "processor", "gpu node". */
+/** "processor", "gpu node". A partition's number would run into the count before it. */
 export function unitOf({ vary }: Sizing): string {
-  return vary === 'processors' ? 'processor' : `${vary.slice('nodes.'.length)} node`;
+  if (vary === 'processors') return 'processor';
+  return /^nodes\.\d/.test(vary) ? 'node' : `${vary.slice('nodes.'.length)} node`;
 }
 
 export function loadText(load: number): string {
