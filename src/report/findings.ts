@@ -4,7 +4,7 @@ import { gainOf, type Verdict } from '../experiment/interval.ts';
 import { type Comparison, canReplicate } from '../experiment/ratios.ts';
 import { type Results, runAt } from '../experiment/results.ts';
 import { REASONS, type Reason } from '../workload/reasons.ts';
-import { againstRecordText, idleNodesText, unlikeText, whyUnchanged } from './qualifications.ts';
+import { againstRecordText, cutLimitsText, idleNodesText, unlikeText, whyUnchanged } from './qualifications.ts';
 import { changeText, DOUBT_WORDS, inCases, intervalText, ratioText, valueText } from './verdict.ts';
 import { amountOf, whoIsLeftOut, whoPays, whoPaysInCases } from './who-pays.ts';
 
@@ -198,6 +198,7 @@ function doubtsAbout(results: Results, finished: readonly Comparison[]): Sentenc
   return [
     finished.length < cases &&
       `Runs failed, are missing or share no job in ${counted(cases - finished.length, 'other case')}.`,
+    cutLimitsText(results, finished),
     ...readingsOf(results, finished),
     bare.length > 0 &&
       `There is no verdict over periods${where(bare)}: an earlier schedsim stored these runs without them. Run the sweep again to get one.`,
@@ -213,7 +214,9 @@ function doubtsAbout(results: Results, finished: readonly Comparison[]): Sentenc
   ];
 }
 
-/** The reasons for which only one of the two skipped or altered jobs. Those too wide have a warning of their own. */
+const SAID_APART = ['tooWide', 'limitCut', 'splitAtLimit'];
+
+/** The reasons for which only one of the two skipped or altered jobs. Some have sentences of their own. */
 function readingsOf(results: Results, finished: readonly Comparison[]): Sentence[] {
   const sides = [0, finished[0].arm];
   const reasons = sides.map((arm) => {
@@ -221,7 +224,7 @@ function readingsOf(results: Results, finished: readonly Comparison[]): Sentence
     return new Set(tallies.flatMap((jobs) => Object.keys({ ...jobs?.skipped, ...jobs?.altered })));
   });
   const own = reasons.map((side, at) =>
-    [...side].filter((reason) => reason !== 'tooWide' && !reasons[1 - at].has(reason)),
+    [...side].filter((reason) => !SAID_APART.includes(reason) && !reasons[1 - at].has(reason)),
   );
   return [
     ...own.map(

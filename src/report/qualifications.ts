@@ -41,6 +41,23 @@ export function idleNodesText({ newNodes, idle, outside }: SiteChange): string |
   return `No job ran on ${which} (${listed(names, 'and')})${cause}.`;
 }
 
+/** How many jobs adapt to a time limit under an arm, unless they do just so under the baseline. */
+export function cutLimitsText(results: Results, comparisons: readonly Comparison[]): string | undefined {
+  const adapted = (cell: number, arm: number): [cut: number, split: number] => {
+    const { limitCut = 0, splitAtLimit = 0 } =
+      runAt(results, { cell, arm, replication: 0 }).measures?.jobs.altered ?? {};
+    return [limitCut + splitAtLimit, splitAtLimit];
+  };
+  if (comparisons.every(({ cell, arm }) => `${adapted(cell, arm)}` === `${adapted(cell, 0)}`)) return undefined;
+  const counts = comparisons.map(({ cell, arm }) => adapted(cell, arm));
+  const [cut, split] = [0, 1].map((at) => spanText(counts, (both) => both[at], grouped));
+  const chains =
+    split === '0'
+      ? ''
+      : `, and ${split} of them ${split === '1' ? 'runs' : 'run'} in pieces, with no cost for starting again`;
+  return `The time limit is cut for ${cut} of its jobs${chains}.`;
+}
+
 /** Sentences on why every job starts when it does under the baseline. */
 export function whyUnchanged(results: Results, { cell, arm, site }: Comparison): string[] {
   const [baseline, own] = [0, arm].map((side) => runAt(results, { cell, arm: side, replication: 0 }).measures);

@@ -1,4 +1,7 @@
 // What becomes of a job that is over a time limit. The times were worked out on paper.
+
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { explain } from '../../src/authoring/explain.ts';
@@ -8,7 +11,8 @@ import { ganttOf } from '../../src/metrics/gantt.ts';
 import { jobsAsBatsim } from '../../src/report/jobs/batsim.ts';
 import { jobsAsCsv } from '../../src/report/jobs/csv.ts';
 import { runsOf } from '../../src/scheduler/pieces.ts';
-import { logOf, play, siteOf, table } from '../slurm/support.ts';
+import { logOf, play, sacctLines, siteOf, table } from '../slurm/support.ts';
+import { schedsim, scratch } from '../support/cli.ts';
 import { BUILT_INS, search } from '../support/workloads.ts';
 
 const ONE_CPU = 'NodeName=n CPUs=1; PartitionName=p Nodes=n Default=YES MaxTime=60';
@@ -136,6 +140,16 @@ test("a job that the site's own files refuse stays refused under a change, unles
   const whatIf = [{ machine: siteOf(ONE_CPU.replace('60', '10')) }];
   const { cases } = await compare(await logOf(jobs), { policies: ['fcfs'], machine: siteOf(ONE_CPU), whatIf });
   expect(cases[0].policies[1]).toMatchObject({ wait: { mean: 500 }, jobs: { measured: 3 } });
+});
+
+test('a comparison says how many jobs adapt', async () => {
+  const folder = scratch();
+  writeFileSync(join(folder, 'jobs.txt'), table(...sacctLines(JOBS)));
+  writeFileSync(join(folder, 'slurm.conf'), ONE_CPU.replace('; ', '\n'));
+  const words = ['compare', 'jobs.txt', '--machine', 'slurm.conf', '--what-if', 'partition.p.MaxTime=10m'];
+  expect((await schedsim(words, { cwd: folder })).stdout).toContain(
+    'is cut for 2 of its jobs, and 1 of them runs in pieces',
+  );
 });
 
 describe('MaxWall', () => {
