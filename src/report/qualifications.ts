@@ -50,7 +50,13 @@ export function cutLimitsText(results: Results, comparisons: readonly Comparison
   };
   if (comparisons.every(({ cell, arm }) => `${adapted(cell, arm)}` === `${adapted(cell, 0)}`)) return undefined;
   const counts = comparisons.map(({ cell, arm }) => adapted(cell, arm));
-  const [cut, split] = [0, 1].map((at) => spanText(counts, (both) => both[at], grouped));
+  const [cut, split] = [0, 1].map((at) =>
+    spanText(
+      counts,
+      (both) => both[at],
+      (jobs) => grouped(jobs),
+    ),
+  );
   const chains =
     split === '0'
       ? ''
