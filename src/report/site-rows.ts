@@ -71,7 +71,8 @@ export function waitTables(results: Results, store: Store, comparisons: readonly
       const title = `${measure.inSeconds ? capitalised(measure.label) : 'Mean wait'} by ${noun}`;
       const rest = all.length - names.length;
       return tableOf(results, [title, ...names], runs, most, (run) => cellsAt(run, key, names), [
-        rest > 0 && `It leaves out ${countedIn(noun, rest, 'smaller')}, which --json and a sweep's groups.csv have.`,
+        rest > 0 &&
+          `It leaves out ${countedIn(noun, rest, 'smaller')}, which compare --json and a sweep's groups.csv have.`,
       ]);
     }),
   );

@@ -72,7 +72,7 @@ test('of many accounts the text and the page show a few, say so, and still find 
   expectLines(text, [
     'The mean slowdown rises by over a tenth for 1 of 34 groups; group =small\\u001b2 loses most (36.1 times as high, over 1 job).',
     'and 26 smaller groups',
-    "It leaves out 29 smaller groups, which --json and a sweep's groups.csv have.",
+    "It leaves out 29 smaller groups, which compare --json and a sweep's groups.csv have.",
   ]);
   expect(text).not.toContain('No group pays');
   expect(resultsPage(done.results, done.store)).not.toContain('<i>g');
