@@ -2,8 +2,10 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { readMachine, readTrace, replay } from '../../src/index.ts';
+import { ganttOf } from '../../src/metrics/gantt.ts';
+import { summaryText } from '../../src/report/terminal/summary.ts';
 import { scratch } from '../support/cli.ts';
-import { about, logOf } from './support.ts';
+import { about, expectLines, logOf, PLAIN } from './support.ts';
 
 function fileOf(name, lines) {
   const path = join(scratch(), name);
@@ -93,7 +95,14 @@ test('a partition can be full while the machine is not', async () => {
     [0, 100, 2, 2, 3000, 0, 'cpu'],
     [0, 90, 1, 1, 500, 2, 'gpu'],
   ]);
-  const { scarcest, partitionUse } = replay(trace, { machine }).summary;
+  const { summary, schedule } = replay(trace, { machine });
+  const { scarcest, partitionUse } = summary;
+  expectLines(summaryText(summary, PLAIN, 0), [
+    'gpu | 1 | 22.5% | 22.5% | 90.0% | GPUs',
+    'Scarcest | memory; the fullest partition, gpu, uses 90.0% of GPUs',
+  ]);
+  const { runs, legend } = ganttOf(schedule, [], { from: 0, until: 100 });
+  expect(runs.map(({ colour }) => legend.labels[colour])).toEqual(['cpu', 'gpu']);
   // Over 100 s the machine's CPUs are used to 290 of 1,600, its GPUs to 180 of 800, and its memory to 645 of 1,200.
   expect(scarcest).toEqual(about({ resource: 'memory', utilisation: 0.5375 }));
   expect(partitionUse.map((use) => [use.name, use.cpus.utilisation, use.scarcest])).toEqual(
