@@ -68,3 +68,17 @@ export function expandHosts(list: string, most = MOST_NODES): string[] {
     ),
   );
 }
+
+/** The reverse of `expandHosts`, with each run of numbers as a range: `n[01-16],g1`. */
+export function hostlistOf(names: readonly string[]): string {
+  const runs: { stem: string; first: string; last: string }[] = [];
+  for (const name of names) {
+    const [, stem, number] = /^(.*?)(\d{0,15})$/s.exec(name) as RegExpExecArray;
+    const run = runs.at(-1);
+    const follows =
+      run?.stem === stem && run.last !== '' && number === String(+run.last + 1).padStart(run.first.length, '0');
+    if (follows) run.last = number;
+    else runs.push({ stem, first: number, last: number });
+  }
+  return runs.map(({ stem, first, last }) => (first === last ? stem + first : `${stem}[${first}-${last}]`)).join();
+}

@@ -1,8 +1,8 @@
 // Recorded and simulated waits by partition, width, user and week.
 import { grouped } from '../base/text.ts';
 import { type PairedWaits, ratioOf } from '../metrics/fidelity.ts';
-import { labelAt } from '../workload/trace.ts';
 import { userOf, type Workload } from '../workload/workload.ts';
+import { partitionAt } from './parts.ts';
 
 /** Waits are means, in seconds. */
 export interface GroupFit {
@@ -71,7 +71,7 @@ export function groupsOf(workload: Workload, waits: PairedWaits): Groups {
       .sort(([one], [other]) => one - other)
       .map(([, fit]) => fit);
   return {
-    partitions: byGap((job) => labelAt(trace.records.partition, record[job])),
+    partitions: byGap((job) => partitionAt(trace, record[job]) ?? undefined),
     users: byGap((job) => userOf(workload, job)),
     widths: inOrder(
       (job) => widthClass(workload.procs[job]),

@@ -2,7 +2,7 @@
 
 import { numeric, option, type ValuesOf } from '../base/options.ts';
 import { countUpTo } from '../kernel/ranks.ts';
-import type { RecordedRuns } from './recorded-runs.ts';
+import { type Spans, spansOf } from './recorded-runs.ts';
 import type { State } from './states.ts';
 
 export const idleOptions = {
@@ -40,10 +40,16 @@ export interface IdleSpan {
   readonly waited: number;
   /** It comes before every recorded start, when the machine probably ran jobs that the log lacks. */
   readonly beforeLog: boolean;
+  /** Present where only a part of the machine is meant: its partitions, its size, and as many nodes as stayed idle. */
+  readonly part?: {
+    readonly partitions: readonly (string | null)[];
+    readonly processors: number;
+    readonly nodes: string;
+  };
 }
 
 /** Within this many seconds of a job's end, a scheduler has started what waited for it. */
-const PASS = 60;
+export const PASS = 60;
 
 interface Stretch {
   from: number;
@@ -72,10 +78,18 @@ function* stretchesOf(states: Iterable<State>, mostUsed: number): Generator<Stre
   if (open) yield open;
 }
 
+interface Idling {
+  readonly processors: number;
+  /** Those that jobs could really have. */
+  readonly usable: number;
+  /** The longest limit or run of any job. */
+  readonly longest: number;
+}
+
 export function idleSpans(
   states: Iterable<State>,
-  runs: RecordedRuns,
-  processors: number,
+  runs: Spans,
+  { processors, usable, longest }: Idling,
   { idleFor, idleUse }: IdleSettings,
 ): IdleSpan[] {
   const starts = runs.from.slice().sort();
@@ -88,11 +102,11 @@ export function idleSpans(
   }
 
   const spans: IdleSpan[] = [];
-  for (const stretch of stretchesOf(states, idleUse * processors)) {
+  for (const stretch of stretchesOf(states, idleUse * usable)) {
     const start = Math.ceil(stretch.from);
     const duration = Math.floor(stretch.until) - start;
     if (duration < Math.max(1, idleFor) || wasWorking(stretch)) continue;
-    const announced = Math.max(0, Math.floor(start - runs.longest));
+    const announced = Math.max(0, Math.floor(start - longest));
     const { used, waiting, waited, from } = stretch;
     spans.push({
       start,
@@ -105,4 +119,13 @@ export function idleSpans(
     });
   }
   return spans;
+}
+
+/** Each may be widened, by multiples of its length. */
+export function idleStretches(spans: readonly IdleSpan[], before = 0, after = 0): Spans {
+  return spansOf(
+    spans,
+    ({ start, duration }) => start - before * duration,
+    ({ start, duration }) => start + (1 + after) * duration,
+  );
 }

@@ -11,24 +11,24 @@ export interface State {
   readonly fitting: number;
 }
 
-/** Counts jobs by width, in a Fenwick tree over the widths that occur. */
-class Widths {
+/** Adds up amounts by width, in a Fenwick tree over the widths that occur. */
+export class Widths {
   private readonly widths: Float64Array;
-  private readonly tree: Int32Array;
+  private readonly tree: Float64Array;
 
   constructor(procs: Float64Array) {
     this.widths = Float64Array.from(new Set(procs)).sort();
-    this.tree = new Int32Array(this.widths.length + 1);
+    this.tree = new Float64Array(this.widths.length + 1);
   }
 
-  add(width: number, jobs: number): void {
-    for (let at = this.rank(width); at < this.tree.length; at += at & -at) this.tree[at] += jobs;
+  add(width: number, amount: number): void {
+    for (let at = this.rank(width); at < this.tree.length; at += at & -at) this.tree[at] += amount;
   }
 
   upTo(width: number): number {
-    let jobs = 0;
-    for (let at = this.rank(width); at > 0; at -= at & -at) jobs += this.tree[at];
-    return jobs;
+    let total = 0;
+    for (let at = this.rank(width); at > 0; at -= at & -at) total += this.tree[at];
+    return total;
   }
 
   private rank(width: number): number {
@@ -37,7 +37,7 @@ class Widths {
 }
 
 /** The beginnings or the ends of spans, in time order. */
-class Edges {
+export class Edges {
   private readonly order: Int32Array;
   private readonly times: Float64Array;
   private readonly take: (span: number) => void;
@@ -59,16 +59,16 @@ class Edges {
 }
 
 export function* statesOf(running: Spans, queued: Spans, processors: number): Generator<State> {
-  const widths = new Widths(queued.procs);
+  const widths = new Widths(queued.amount);
   let used = 0;
   const hold = (sign: number) => (span: number) => {
-    used += sign * running.procs[span];
+    used += sign * running.amount[span];
   };
   const edges = [
     new Edges(running.from, hold(1)),
     new Edges(running.until, hold(-1)),
-    new Edges(queued.from, (span) => widths.add(queued.procs[span], 1)),
-    new Edges(queued.until, (span) => widths.add(queued.procs[span], -1)),
+    new Edges(queued.from, (span) => widths.add(queued.amount[span], 1)),
+    new Edges(queued.until, (span) => widths.add(queued.amount[span], -1)),
   ];
   const next = (): number => Math.min(edges[0].next, edges[1].next, edges[2].next, edges[3].next);
   for (let from = next(); from < Infinity; from = next()) {
@@ -77,26 +77,4 @@ export function* statesOf(running: Spans, queued: Spans, processors: number): Ge
     if (until === Infinity) return;
     yield { from, until, used, waiting: widths.upTo(Infinity), fitting: widths.upTo(processors - used) };
   }
-}
-
-/** Job-seconds of waiting, and processors. */
-export interface Totals {
-  readonly waited: number;
-  /** While the job was no wider than the processors not in use. */
-  readonly waitedBesideRoom: number;
-  /** The most in use for more than a moment. */
-  readonly peak: number;
-}
-
-/** One job's end and the next one's start may be logged in the wrong order by this many seconds. */
-const MOMENT = 5;
-
-export function totalsOf(states: Iterable<State>): Totals {
-  let [waited, waitedBesideRoom, peak] = [0, 0, 0];
-  for (const { from, until, used, waiting, fitting } of states) {
-    waited += waiting * (until - from);
-    waitedBesideRoom += fitting * (until - from);
-    if (until - from > MOMENT) peak = Math.max(peak, used);
-  }
-  return { waited, waitedBesideRoom, peak };
 }

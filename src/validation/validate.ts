@@ -2,7 +2,7 @@
 import { SchedsimError } from '../base/errors.ts';
 import { counted } from '../base/text.ts';
 import { quantiles } from '../kernel/quantile.ts';
-import { areAlike, areFarApart, type Fidelity, fidelityOf, meanOf, pairedWaits } from '../metrics/fidelity.ts';
+import { type Fidelity, fidelityOf, meanOf, pairedWaits } from '../metrics/fidelity.ts';
 import type { Distribution } from '../metrics/measures.ts';
 import { SPANS, SpanMeans } from '../metrics/timeline.ts';
 import { gapWarning } from '../replay/fidelity.ts';
@@ -10,11 +10,11 @@ import type { Replay, Summary } from '../replay/result.ts';
 import type { Schedule } from '../scheduler/schedule.ts';
 import { recordedStartOf } from '../workload/recorded-start.ts';
 import type { Trace } from '../workload/trace.ts';
-import { type Cause, causesOf } from './causes.ts';
+import { type Cause, causesOf } from './causes/causes.ts';
 import { type Groups, groupsOf } from './groups.ts';
-import { type IdleSettings, type IdleSpan, idleSpans } from './idle.ts';
-import { recordedRuns, runningSpans, waitingSpans } from './recorded-runs.ts';
-import { type State, statesOf, totalsOf } from './states.ts';
+import type { IdleSettings, IdleSpan } from './idle.ts';
+import { type Verdict, verdictOn } from './match.ts';
+import { historyOf, type Waiting } from './waiting.ts';
 
 export interface Sides<Value> {
   readonly recorded: Value;
@@ -34,23 +34,19 @@ type Kept =
   'version' | 'trace' | 'policy' | 'settings' | 'scenario' | 'processors' | 'resources' | 'makespan' | 'warnings';
 
 /** What `schedsim validate --json` prints. */
-export interface Validation extends Pick<Summary, Kept> {
+export interface Validation extends Pick<Summary, Kept>, Verdict {
   readonly jobs: Summary['jobs'] & { readonly compared: number };
   /** Whether a scenario was applied, which may have been drawn from the very starts that it is judged by. */
   readonly fitted: boolean;
   readonly fidelity: Fidelity;
-  /** `mean` is a match of the mean wait, but not of which jobs wait. */
-  readonly match: 'close' | 'mean' | 'rough' | 'far';
   readonly wait: Sides<Distribution>;
+  readonly waiting: readonly Waiting[];
   /** None where the match is close. */
   readonly causes: readonly Cause[];
   readonly by: Groups;
   readonly idle: IdleSettings & { readonly spans: readonly IdleSpan[] };
   readonly timeline: Curves;
 }
-
-/** Two runs of one workload on a real Slurm agree no better than about this, at worst. */
-const GOOD_RANK_CORRELATION = 0.65;
 
 export function checkRecordedWaits({ name, records }: Trace): void {
   if (records.wait.some((wait) => wait >= 0)) return;
@@ -91,64 +87,19 @@ function curvesOf({ workload, start }: Schedule, jobs: Int32Array): Curves {
   };
 }
 
-/** The spans but for those in whose middle the replay too kept jobs waiting beside as many idle processors. */
-function unexplained(spans: readonly IdleSpan[], replayed: Iterable<State>, size: number): IdleSpan[] {
-  const middles = spans.map(({ start, duration }) => start + duration / 2);
-  const explained = new Set<IdleSpan>();
-  let at = 0;
-  for (const { from, until, used, waiting } of replayed) {
-    for (; middles[at] < until; at++) {
-      if (middles[at] >= from && waiting > 0 && used <= size - spans[at].processors) explained.add(spans[at]);
-    }
-  }
-  return spans.filter((span) => !explained.has(span));
-}
-
-function matchOf({ simulated, recorded }: Sides<Distribution>, isOrderOff: boolean): Validation['match'] {
-  if (areFarApart(simulated.mean, recorded.mean)) return 'far';
-  if (!areAlike(simulated.mean, recorded.mean)) return 'rough';
-  return isOrderOff ? 'mean' : 'close';
-}
-
 export function validate({ summary, schedule }: Replay, idleSettings: IdleSettings): Validation {
   const { version, trace, policy, settings, scenario, processors, resources, makespan, jobs } = summary;
-  const { workload, start } = schedule;
+  const { workload } = schedule;
   const waits = pairedWaits(schedule);
   const compared = waits.job.length;
   if (compared === 0) throw new SchedsimError('none of the measured jobs has a recorded wait');
   const fidelity = { ...fidelityOf(waits) };
   const wait = { recorded: distributionOf(waits.recorded), simulated: distributionOf(waits.simulated) };
   const { rankCorrelation } = fidelity;
-  // Waits of a few seconds are in no order that a replay could find.
-  const isOrderOff = (rankCorrelation ?? 1) < GOOD_RANK_CORRELATION && !areAlike(0, wait.recorded.p95);
-  const match = matchOf(wait, isOrderOff);
-
-  const runs = recordedRuns(workload, settings);
-  // The warm-up's jobs stood in both queues too.
-  const recordedJobs = Int32Array.from(workload.record.keys()).filter((job) => recordedStartOf(workload, job) >= 0);
-  const realQueue = waitingSpans(workload, recordedJobs);
-  const spans = idleSpans(statesOf(runs, realQueue, processors), runs, processors, idleSettings);
   const by = groupsOf(workload, waits);
-
-  function causes(): Cause[] {
-    const [running, queued] = [
-      runningSpans(workload, start),
-      waitingSpans(workload, recordedJobs, (job) => start[job]),
-    ];
-    const isOff = match !== 'mean';
-    return causesOf({
-      summary,
-      schedule,
-      groups: by,
-      idle: unexplained(spans, statesOf(running, queued, processors), processors),
-      recorded: totalsOf(statesOf(runs, realQueue, processors)),
-      simulated: totalsOf(statesOf(running, queued, processors)),
-      tooShort: isOff && wait.simulated.mean < wait.recorded.mean,
-      tooLong: isOff && wait.simulated.mean > wait.recorded.mean,
-      rankCorrelation,
-      isOrderOff,
-    });
-  }
+  const verdict = verdictOn(wait, rankCorrelation, by);
+  const history = historyOf(workload, settings, idleSettings);
+  const spans = history.parts.flatMap(({ idle }) => idle).sort((one, other) => one.start - other.start);
 
   const said = gapWarning(wait.simulated.mean, wait.recorded.mean);
   const warnings = summary.warnings.filter((warning) => warning !== said);
@@ -178,9 +129,10 @@ export function validate({ summary, schedule }: Replay, idleSettings: IdleSettin
     jobs: { ...jobs, compared },
     fitted: scenario !== undefined,
     fidelity,
-    match,
+    ...verdict,
     wait,
-    causes: match === 'close' ? [] : causes(),
+    waiting: history.waiting,
+    causes: verdict.match === 'close' ? [] : causesOf({ summary, schedule, history, rankCorrelation }),
     by,
     idle: { ...idleSettings, spans },
     timeline: curvesOf(schedule, waits.job),

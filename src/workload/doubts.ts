@@ -17,21 +17,28 @@ export function overuseWarning({ header }: Trace, killed = 0): string[] {
 /**
  * An export of a period also holds the older jobs that were still there when it began, but none of those that had
  * ended. Its sign is a long stretch before the first end, in which the machine seems far emptier than afterwards.
+ * Gives that stretch, if the records have one.
  */
-export function stragglerWarning({ records, startTime, timezone }: Trace, record: Int32Array): string[] {
+export function leadOfExport({ records }: Trace, record: Int32Array): { from: number; until: number } | undefined {
   const { submit, wait, run, procs } = records;
   const startOf = (at: number): number => submit[at] + Math.max(0, wait[at]);
+  const from = record.reduce((first, at) => Math.min(first, submit[at]), Infinity);
   const firstEnd = record.reduce((first, at) => Math.min(first, startOf(at) + run[at]), Infinity);
   const lastEnd = record.reduce((last, at) => Math.max(last, startOf(at) + run[at]), 0);
-  const [lead, rest] = [firstEnd - submit[record[0]], lastEnd - firstEnd];
-  if (startTime === undefined || lead < Math.max(SHORTEST_LEAD.seconds, SHORTEST_LEAD.share * (lead + rest))) return [];
-  if (submit[record[record.length - 1]] <= firstEnd) return [];
+  const [lead, rest] = [firstEnd - from, lastEnd - firstEnd];
+  if (lead < Math.max(SHORTEST_LEAD.seconds, SHORTEST_LEAD.share * (lead + rest))) return undefined;
+  if (record.every((at) => submit[at] <= firstEnd)) return undefined;
   const before = record.reduce((sum, at) => sum + procs[at] * Math.max(0, firstEnd - startOf(at)), 0);
   const after = record.reduce((sum, at) => sum + procs[at] * run[at], -before);
-  if (before / lead > after / rest / 2) return [];
-  const day = dateWriter({ startTime, timezone })?.(firstEnd).slice(0, 10);
+  return before / lead > after / rest / 2 ? undefined : { from, until: firstEnd };
+}
+
+export function stragglerWarning(trace: Trace, record: Int32Array): string[] {
+  const lead = trace.startTime !== undefined && leadOfExport(trace, record);
+  if (!lead) return [];
+  const day = dateWriter(trace)?.(lead.until).slice(0, 10);
   return [
-    `No job ends in the first ${grouped(Math.round(lead / 3600))} hours. If the log was exported from a date, its oldest jobs ` +
+    `No job ends in the first ${grouped(Math.round((lead.until - lead.from) / 3600))} hours. If the log was exported from a date, its oldest jobs ` +
       `are only those that were still there, and they stretch the replay and lower its utilisation. Give --from ${day}.`,
   ];
 }

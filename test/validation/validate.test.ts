@@ -201,15 +201,14 @@ describe('likely causes', () => {
     expect(kindsOf(validation)).not.toContain('outages');
   });
 
-  test('pooled partitions, a machine that is too large, and jobs held beside free processors', async () => {
+  test('pooled partitions, and a machine that is too large', async () => {
     const validation = await validated(10, [
       [0, 0, 100, 4, { partition: 1 }],
       [0, 100, 100, 4, { partition: 1 }],
       [300, 0, 10, 1, { partition: 2 }],
     ]);
-    expect(kindsOf(validation)).toEqual(['partitions', 'size', 'held']);
+    expect(kindsOf(validation)).toEqual(['partitions', 'size']);
     expect(findingOf(validation, 'size')).toContain('peaks at 4');
-    expect(findingOf(validation, 'held')).toMatch(/For 100\.0% .* in the replay, for 0\.0%/);
   });
 
   test('a machine that is too small', async () => {

@@ -1,8 +1,10 @@
 // What `schedsim inspect` prints.
 import { counted, duration, figure, grouped, percent } from '../../base/text.ts';
+import type { Waiting } from '../../validation/waiting.ts';
 import type { Profile } from '../../workload/profile.ts';
 import { totalOf } from '../../workload/reasons.ts';
 import { classLabel } from '../../workload/workload.ts';
+import { waitingLines } from '../validation/text.ts';
 import type { Style } from './style.ts';
 import { tallyFacts } from './summary.ts';
 import { facts, orDash, page, table, warningLines } from './table.ts';
@@ -59,12 +61,13 @@ export function profileTables(profile: Profile): string[][][] {
   ];
 }
 
-export function profileText(profile: Profile, style: Style): string {
+export function profileText(profile: Profile, style: Style, waiting: readonly Waiting[] = []): string {
   const header = profile.trace.header.filter((line) => line.trim() !== '').map((line) => [line.replaceAll('\t', ' ')]);
   return page(
     header.length > 0 ? table([['Header'], ...header], style) : [],
     facts(profileFacts(profile), style),
     ...profileTables(profile).map((rows) => table(rows, style)),
+    waitingLines(waiting, style),
     warningLines(profile.warnings, style),
   );
 }

@@ -4,9 +4,21 @@ import type { Validation } from '../../validation/validate.ts';
 import type { Trace } from '../../workload/trace.ts';
 import { html } from '../html/markup.ts';
 import { htmlFacts, htmlTable, pageOf, type Section, warningBox } from '../html/page.ts';
+import { waitingSection } from '../html/profile-page.ts';
 import { setUp } from '../terminal/summary.ts';
 import { groupCharts, timeCharts } from './charts.ts';
-import { clockOf, FITTED, groupTables, idleSummary, undivided, verdictOf, waitRows } from './words.ts';
+import {
+  CAUSES_NOTE,
+  clockOf,
+  FITTED,
+  findingOf,
+  groupTables,
+  idleSummary,
+  placeOf,
+  undivided,
+  verdictOf,
+  waitRows,
+} from './words.ts';
 
 const MOST_ROWS = 16;
 
@@ -16,10 +28,10 @@ function idleSection({ idle, timeline, processors }: Validation, trace: Trace): 
   const rows = idle.spans
     .filter((span) => longest.has(span))
     .map((span) => [
-      clock(span.start) + (span.beforeLog ? ' (before any job of the log ran)' : ''),
+      clock(span.start) + placeOf(span, trace) + (span.beforeLog ? ' (before any job of the log ran)' : ''),
       duration(span.duration),
       grouped(span.waiting),
-      grouped(processors - span.processors),
+      grouped((span.part?.processors ?? processors) - span.processors),
     ]);
   const shown = idle.spans.length > MOST_ROWS ? ` The ${MOST_ROWS} longest are listed.` : '';
   return {
@@ -35,13 +47,16 @@ export function validationPage(validation: Validation, trace: Trace): string {
   const lead = html`<div class="box${match !== 'close' && ' warning'}"><p class="verdict">${verdictOf(validation)}</p>
 ${fitted && html`<p class="note">${FITTED}</p>`}</div>
 ${htmlTable(waitRows(validation))}${warningBox(warnings)}`;
-  const items = causes.map(({ finding, next }) => html`<li><p>${finding}</p><p class="note">Next: ${next}</p></li>\n`);
+  const items = causes.map(
+    (cause) => html`<li><p>${findingOf(cause)}</p><p class="note">Next: ${cause.next}</p></li>\n`,
+  );
   const sections: Section[] = [
     {
       title: 'Likely causes',
-      note: 'In the order in which they are best mended.',
+      note: CAUSES_NOTE,
       body: items.length > 0 ? [html`<ol>${items}</ol>`] : [],
     },
+    waitingSection(validation.waiting),
     {
       title: 'Over time',
       note: 'The same jobs on both sides, with the widths and run times of the replay.',

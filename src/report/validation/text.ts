@@ -1,10 +1,12 @@
 // What `schedsim validate` prints.
 import { printable } from '../../base/text.ts';
 import type { Validation } from '../../validation/validate.ts';
+import type { Waiting } from '../../validation/waiting.ts';
 import type { Style } from '../terminal/style.ts';
 import { setUp } from '../terminal/summary.ts';
 import { facts, page, table, warningLines } from '../terminal/table.ts';
-import { FITTED, groupTables, idleSummary, undivided, verdictOf, waitRows } from './words.ts';
+import { WAITING_TITLE, waitingReport } from './waiting.ts';
+import { CAUSES_NOTE, FITTED, findingOf, groupTables, idleSummary, undivided, verdictOf, waitRows } from './words.ts';
 
 const MOST_ROWS = 8;
 const COLUMNS = 100;
@@ -14,12 +16,18 @@ function wrapped(text: string, first = '', later = first): string[] {
   return lines.map((line, at) => (at === 0 ? first : later) + line);
 }
 
+export function waitingLines(waiting: readonly Waiting[], style: Style): string[] {
+  if (waiting.length === 0) return [];
+  const { outlook, rows, key } = waitingReport(waiting, MOST_ROWS);
+  return [style.bold(WAITING_TITLE), ...wrapped(outlook), '', ...table(rows, style), ...wrapped(key).map(style.dim)];
+}
+
 /** `outagesFile` is where the idle spans were written, if they were. */
 export function validationText(validation: Validation, style: Style, outagesFile?: string): string {
   const { causes, fitted, idle, warnings } = validation;
-  const causeLines = causes.flatMap(({ finding, next }, at) => [
-    ...wrapped(finding, `${at + 1}.`.padEnd(4), '    '),
-    ...wrapped(`Next: ${next}`, '    ').map(style.dim),
+  const causeLines = causes.flatMap((cause, at) => [
+    ...wrapped(findingOf(cause), `${at + 1}.`.padEnd(4), '    '),
+    ...wrapped(`Next: ${cause.next}`, '    ').map(style.dim),
   ]);
   const written = outagesFile === undefined ? '' : `; written to ${outagesFile}`;
   const idleFact: [string, string][] =
@@ -28,12 +36,13 @@ export function validationText(validation: Validation, style: Style, outagesFile
     facts([...setUp(validation), ...idleFact], style),
     [...wrapped(verdictOf(validation)).map(style.bold), ...(fitted ? wrapped(FITTED) : [])],
     table(waitRows(validation), style),
+    causes.length > 0 ? [style.bold('Likely causes'), ...wrapped(CAUSES_NOTE).map(style.dim), ...causeLines] : [],
+    waitingLines(validation.waiting, style),
     ...groupTables(validation, MOST_ROWS).map(({ rows, rest }) => [
       ...table(rows, style),
       ...(rest ? [style.dim(rest)] : []),
     ]),
     undivided(validation).map(style.dim),
-    causes.length > 0 ? [style.bold('Likely causes'), ...causeLines] : [],
     warningLines(warnings, style),
   );
 }

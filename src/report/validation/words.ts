@@ -1,7 +1,10 @@
 // What the terminal and the page both say of a validation.
-import { counted, duration, figure, grouped, listed } from '../../base/text.ts';
+import { counted, duration, figure, grouped, listed, percent } from '../../base/text.ts';
+import type { Cause } from '../../validation/causes/causes.ts';
 import type { GroupFit } from '../../validation/groups.ts';
 import type { IdleSpan } from '../../validation/idle.ts';
+import type { Cancelling } from '../../validation/match.ts';
+import { partitionTitle } from '../../validation/parts.ts';
 import type { Validation } from '../../validation/validate.ts';
 import { dateWriter } from '../../workload/dates.ts';
 import type { Trace } from '../../workload/trace.ts';
@@ -10,20 +13,41 @@ import { orDash } from '../terminal/table.ts';
 export const FITTED =
   "This figure is fitted: a scenario was applied, and one drawn from the log's own starts brings the replay nearer without showing that it would predict another period.";
 
+export const CAUSES_NOTE =
+  "The difference is the sum of the gaps between each job's two waits. Causes overlap, so their shares of it need not add up.";
+
+const GROUP_NAMES: Record<Cancelling['by'], string> = {
+  partitions: 'the jobs of partition',
+  widths: 'the jobs of width',
+  users: 'the jobs of user',
+  weeks: 'the jobs of week',
+};
+
+export function findingOf({ finding, explains }: Cause): string {
+  return explains ? `${finding} This could explain ${percent(explains.share)} of the difference.` : finding;
+}
+
+function cancellingText({ by, over, under }: Cancelling): string {
+  const waitsOf = ({ name, simulated, recorded }: GroupFit): string =>
+    `${GROUP_NAMES[by]} ${name ?? '(unknown)'} wait ${duration(simulated)} instead of ${duration(recorded)}`;
+  return ` Errors cancel in that mean: ${waitsOf(over)}, and ${waitsOf(under)}.`;
+}
+
 const MATCHES: Record<Validation['match'], string> = {
   close: 'The replay is close to what happened',
-  mean: 'The replay comes near the mean wait, but not which jobs wait',
+  mean: 'The replay comes near the mean wait, but other jobs wait in it, so that may be luck',
   rough: 'The replay is only roughly like what happened',
   far: 'The replay is far from what happened',
 };
 
-export function verdictOf({ match, fitted, fidelity: { meanRatio, rankCorrelation }, wait }: Validation): string {
+export function verdictOf({ match, cancelling, fitted, fidelity, wait }: Validation): string {
+  const { meanRatio, rankCorrelation } = fidelity;
   const mean =
     meanRatio === null
       ? `${duration(wait.simulated.mean)}, where no job is recorded to have waited`
       : `${figure(meanRatio)} times the recorded one`;
   const order = rankCorrelation === null ? '' : `, and the rank correlation of waits is ${figure(rankCorrelation)}`;
-  return `${fitted ? 'Fitted: t' : 'T'}${MATCHES[match].slice(1)}. Its mean wait is ${mean}${order}.`;
+  return `${fitted ? 'Fitted: t' : 'T'}${MATCHES[match].slice(1)}. Its mean wait is ${mean}${order}.${cancelling ? cancellingText(cancelling) : ''}`;
 }
 
 export function waitRows({ wait: { recorded, simulated }, fitted }: Validation): string[][] {
@@ -87,7 +111,13 @@ export function undivided({ by }: Validation): string[] {
 
 export function idleSummary(spans: readonly IdleSpan[]): string {
   const length = duration(spans.reduce((sum, span) => sum + span.duration, 0));
-  return `${counted(spans.length, 'span')}, ${length} in all, in which the real machine stood idle while jobs waited`;
+  return `${counted(spans.length, 'span')}, ${length} in all, in which ${spans.some(({ part }) => part) ? 'a part of ' : ''}the real machine stood idle while jobs waited`;
+}
+
+/** Names the partitions of a span, if it is not of the whole machine. */
+export function placeOf({ part }: IdleSpan, { header }: Trace): string {
+  const titles = part?.partitions.map((name) => partitionTitle(header, name));
+  return titles ? `, on the nodes of ${listed(titles, 'and')}` : '';
 }
 
 /** Shows a time of the log as its own clock did, or else counted from `origin`. */

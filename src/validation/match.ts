@@ -1,0 +1,52 @@
+// The verdict on a replay. A near mean can be luck, so the same jobs and the same groups must wait too.
+import { areAlike, areFarApart } from '../metrics/fidelity.ts';
+import type { Distribution } from '../metrics/measures.ts';
+import { type GroupFit, type Groups, gapOf } from './groups.ts';
+import { sumOf } from './recorded-runs.ts';
+
+/** Errors of opposite signs that hide each other in the mean. */
+export interface Cancelling {
+  readonly by: (typeof GROUPINGS)[number];
+  /** The lesser of what some groups lack and others gain, over all the recorded waiting. */
+  readonly share: number;
+  /** The groups that gain and lack the most. */
+  readonly over: GroupFit;
+  readonly under: GroupFit;
+}
+
+export interface Verdict {
+  /** `mean` is a match of the mean wait, but not of which jobs wait. */
+  readonly match: 'close' | 'mean' | 'rough' | 'far';
+  readonly cancelling: Cancelling | null;
+}
+
+/** Two runs of one workload on a real Slurm agree no better than about the first, at worst. */
+export const RANK_CORRELATION = { close: 0.65, rough: 0.4 };
+const GROUPINGS = ['partitions', 'widths', 'users', 'weeks'] as const;
+
+function cancellingIn(groups: Groups, meanWait: number): Cancelling | null {
+  for (const by of GROUPINGS) {
+    const sorted = groups[by].toSorted((one, other) => gapOf(one) - gapOf(other));
+    const [lacked, gained] = [1, -1].map((sign) => sumOf(sorted, (group) => Math.max(0, sign * gapOf(group))));
+    const hidden = Math.min(lacked, gained) / sumOf(sorted, ({ jobs }) => jobs);
+    if (!areAlike(meanWait + hidden, meanWait))
+      return { by, share: hidden / meanWait, over: sorted[0], under: sorted[sorted.length - 1] };
+  }
+  return null;
+}
+
+export function verdictOn(
+  { simulated, recorded }: Record<'simulated' | 'recorded', Distribution>,
+  rankCorrelation: number | null,
+  groups: Groups,
+): Verdict {
+  if (areFarApart(simulated.mean, recorded.mean)) return { match: 'far', cancelling: null };
+  const cancelling = cancellingIn(groups, recorded.mean);
+  // Waits of a few seconds are in no order that a replay could find, and nor are waits that are all the same.
+  const isOrderless = areAlike(0, Math.max(recorded.mean, recorded.p95));
+  const order = isOrderless ? 1 : (rankCorrelation ?? Number(areAlike(simulated.max, recorded.max)));
+  const holdsTo = (least: number): boolean => order >= least && cancelling === null;
+  if (areAlike(simulated.mean, recorded.mean))
+    return { match: holdsTo(RANK_CORRELATION.close) ? 'close' : 'mean', cancelling };
+  return { match: holdsTo(RANK_CORRELATION.rough) ? 'rough' : 'far', cancelling };
+}
