@@ -17,6 +17,7 @@ import { federate, type OpenedSite, switchedTo } from '../federation/federate.ts
 import { loadRouting } from '../federation/routing-file.ts';
 import { summaryOf } from '../federation/summary.ts';
 import { readOptions } from '../formats/options.ts';
+import { logsAmong } from '../formats/several.ts';
 import { onMachine } from '../replay/machine.ts';
 import { loadPolicyIn, sourceOf } from '../replay/policies.ts';
 import { loadScenario } from '../replay/scenario-file.ts';
@@ -118,17 +119,18 @@ async function entryOf(words: readonly string[]): Promise<FederationEntry> {
   const file = words.find((word) => /\.ya?ml$/i.test(word));
   if (words.length === 1 && file !== undefined) return (await import('../federation/file.ts')).loadFederation(file);
   if (file !== undefined) throw new SchedsimError(`${file} names its own logs, so give it alone`);
-  if (words.length < 2)
+  const logs = await logsAmong(words);
+  if (logs.length < 2)
     throw new SchedsimError('a federation needs two or more logs, or one .yaml file that lists them');
   if (words.indexOf('-') !== words.lastIndexOf('-'))
     throw new SchedsimError('only one log can come from standard input');
-  return { sites: words.map((log) => ({ log, read: {}, settings: {} })) };
+  return { sites: logs.map((log) => ({ log, read: {}, settings: {} })) };
 }
 
 /** An unnamed site is called after its log, less any year, version and extension, and numbered if that is not its own. */
 function namesOf(sites: readonly SiteEntry[]): string[] {
   const stemOf = (log: string): string => basename(log).replace(/(?<=.)((-\d{4}-\d.*)|(\.[a-z]\w{1,4}){1,2})$/i, '');
-  const stems = sites.map(({ name, log }) => name ?? (log === '-' ? 'stdin' : stemOf(log)));
+  const stems = sites.map(({ name, log }) => name ?? (log === '-' ? 'stdin' : stemOf([log].flat()[0])));
   const names = stems.map((stem, at) =>
     sites[at].name !== undefined || stems.indexOf(stem) === stems.lastIndexOf(stem) ? stem : `${stem}-${at + 1}`,
   );

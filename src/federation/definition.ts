@@ -1,7 +1,9 @@
 // A federation as a user states it, by flags or in a file.
+
 import * as z from 'zod/mini';
 import { choice, option, type ValuesOf } from '../base/options.ts';
 import type { ReadOptions } from '../formats/options.ts';
+import type { TraceSource } from '../formats/source.ts';
 import { runOptions } from '../kernel/executors/options.ts';
 import { replayOptions } from '../replay/settings.ts';
 
@@ -37,7 +39,7 @@ export interface SiteEntry {
   /** By default, from the log's name. */
   readonly name?: string;
   /** A path, or the name of an archive log. */
-  readonly log: string;
+  readonly log: TraceSource;
   readonly read: ReadOptions;
   /** A path. Without one, the site is a pool of processors. */
   readonly machine?: string;
