@@ -1,5 +1,6 @@
 // Each arm against the baseline.
 import type { Group } from '../metrics/measures.ts';
+import { overloadOf } from '../metrics/overload.ts';
 import { classLabel } from '../workload/workload.ts';
 import { type Interval, type Pair, pairedInterval, ratioOf } from './interval.ts';
 import { type Contrast, type Costs, costsOf } from './judging/costs.ts';
@@ -222,14 +223,14 @@ export function breakdownsAt(results: Results, store: Store, cell: number, arm: 
 
 /** What a finished run gives an interval to rest on, over the jobs of a breakdown. */
 export function evidenceAt(results: Results, place: Omit<Place, 'replication'>, breakdown: Breakdown): Evidence {
-  const { offeredLoad, drift, wait } = runAt(results, { ...place, replication: 0 }).measures as RunMeasures;
+  const measures = runAt(results, { ...place, replication: 0 }).measures as RunMeasures;
   const [{ jobs, within }] = breakdown.groups;
   return {
     periods: within.filter((value) => value !== null).length,
     jobs,
     lasts: breakdown.periodLength / settingsAt(results, place.cell, place.arm).load,
-    p95Wait: wait.p95,
-    overloaded: drift === undefined && (offeredLoad ?? 0) > 1,
+    p95Wait: measures.wait.p95,
+    overloaded: overloadOf(measures) !== undefined,
   };
 }
 

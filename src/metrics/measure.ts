@@ -1,12 +1,13 @@
 // The figures of a finished schedule. docs/measures.md defines each.
 import { SchedsimError } from '../base/errors.ts';
-import { counted, percent } from '../base/text.ts';
+import { counted } from '../base/text.ts';
 import { quantiles } from '../kernel/quantile.ts';
 import { FATES, type Schedule, waitOf } from '../scheduler/schedule.ts';
 import { classOfEstimate, type Workload } from '../workload/workload.ts';
 import { byTerm } from './by-term.ts';
 import { GroupTotals } from './group.ts';
 import type { Distribution, Measures } from './measures.ts';
+import { overloadOf } from './overload.ts';
 import { resourcesOf } from './resources.ts';
 import { disruptionOf, driftOf, reservationsOf, trialsOf } from './sections.ts';
 import { boundedSlowdownOf, slowdownOf } from './slowdown.ts';
@@ -24,11 +25,13 @@ export function measure(schedule: Schedule, bounds: readonly number[], logged?: 
   const usage = usageOf(schedule);
   const load = offeredLoadOf(schedule);
   const warnings = [...workload.warnings];
-  if (load !== null && load > 1 && logged === undefined) {
+  const utilisation = usage.work / usage.available;
+  const use = schedule.placements && resourcesOf(schedule, schedule.placements, usage);
+  const overload = logged ? undefined : overloadOf({ offeredLoad: load, utilisation, ...use });
+  if (overload)
     warnings.push(
-      `The offered load is ${percent(load)} of the machine, so the queue keeps growing and the means depend on the log's length.`,
+      `The offered load is ${overload}, so the queue keeps growing and the means depend on the log's length.`,
     );
-  }
   const disrupted = disruptionOf(schedule);
   if (disrupted.disruption?.stranded) {
     const jobs = counted(disrupted.disruption.stranded, 'job');
@@ -42,8 +45,8 @@ export function measure(schedule: Schedule, bounds: readonly number[], logged?: 
     slowdown: distribution(waited.slowdowns, all.jobs, 1, means.meanSlowdown),
     boundedSlowdown: distribution(waited.boundedSlowdowns, all.jobs, 1, means.meanBoundedSlowdown),
     meanResponse: responses / all.jobs,
-    utilisation: usage.work / usage.available,
-    ...(schedule.placements && resourcesOf(schedule, schedule.placements, usage)),
+    utilisation,
+    ...use,
     offeredLoad: load,
     makespan: usage.makespan,
     throughput: (usage.finished * DAY) / usage.makespan,

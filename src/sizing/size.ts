@@ -1,4 +1,5 @@
 // Sweeps a machine's size, and finds the smallest from which every larger one meets the targets.
+
 import { SchedsimError } from '../base/errors.ts';
 import { grouped } from '../base/text.ts';
 import { nodesLike } from '../cluster/changes/nodes.ts';
@@ -8,6 +9,7 @@ import { NOTHING } from '../experiment/judging/work.ts';
 import { evidenceAt } from '../experiment/ratios.ts';
 import { detailAt, type Results, type RunEntry } from '../experiment/results.ts';
 import type { RunMeasures } from '../experiment/run.ts';
+import { overloadOf } from '../metrics/overload.ts';
 import { asChanged } from '../replay/machine.ts';
 import type { PolicyRecord } from '../replay/policies.ts';
 import { resolveSettings } from '../replay/settings.ts';
@@ -106,12 +108,8 @@ function lacksRoom({ jobs: { skipped }, disruption }: RunMeasures): boolean {
 
 /** Whether work for the nodes that have a target arrives faster than their scarcest resource can do it. */
 function isOverloaded(measures: RunMeasures | undefined, { limits }: Request): boolean {
-  if (!measures || measures.drift) return false;
-  const { offeredLoad, utilisation, scarcest = measures, partitionUse } = measures;
-  const own = partitionUse?.filter(({ name }) => limits.some(({ partition = name }) => partition === name));
-  // Utilisation is over the makespan, and the offered load over the time in which jobs arrive.
-  const stretch = (offeredLoad ?? 0) / utilisation;
-  return (own?.map((use) => use.scarcest) ?? [scarcest]).some((use) => use.utilisation * stretch > 1);
+  const hasTarget = (name: string): boolean => limits.some(({ partition = name }) => partition === name);
+  return measures !== undefined && overloadOf(measures, hasTarget) !== undefined;
 }
 
 function fitsOf(logged: Results, { store }: Runner, { limits }: Request): Sizing['fits'] {

@@ -8,10 +8,11 @@ import { CAVEAT, federationFacts, findings, flowRows, gainRows, siteFacts, tailR
 export function federationText(summary: FederationSummary, style: Style): string {
   const [headline, ...details] = findings(summary).map(printable);
   return page(
+    [style.bold(headline), ...details],
     ...summary.sites.map((site) => facts(siteFacts(site), style)),
     facts(federationFacts(summary), style),
     ...[flowRows, tailRows, gainRows].map((rows) => table(rows(summary), style)),
     warningLines(warningsIn(summary), style),
-    [style.bold(headline), ...details, style.dim(CAVEAT)],
+    [style.dim(CAVEAT)],
   );
 }

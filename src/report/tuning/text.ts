@@ -8,12 +8,12 @@ export function tuningText(account: Account, style: Style): string {
   const { tuning } = account;
   const { headline, details } = findingOf(account);
   return page(
+    [style.bold(printable(headline)), ...details.map(printable)],
+    ...adviceOf(account).map(({ heading, lines }) => [heading, ...lines.map((line) => `  ${printable(line)}`)]),
     facts(factsOf(account), style),
     table(parameterRows(tuning), style, 2),
     table(partRows(tuning), style),
     warningLines(tuning.warnings, style),
-    [style.bold(printable(headline)), ...details.map(printable)],
-    ...adviceOf(account).map(({ heading, lines }) => [heading, ...lines.map((line) => `  ${printable(line)}`)]),
     [style.dim(CAVEAT)],
   );
 }
