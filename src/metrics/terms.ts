@@ -1,6 +1,6 @@
 // The terms in which a site sorts its jobs: partitions, accounts and queues, under the names that its log has for them.
 import { counted } from '../base/text.ts';
-import { isFromSlurm, type Labels, type Trace } from '../workload/trace.ts';
+import { isFromSlurm, type Labels, legendOf, type Trace } from '../workload/trace.ts';
 import type { Workload } from '../workload/workload.ts';
 
 export const TERM_KEYS = ['partitions', 'accounts', 'queues'] as const;
@@ -55,10 +55,9 @@ export function countedIn(noun: string, count: number, adjective = ''): string {
   return counted(count, `${adjective} ${noun}`.trim(), `${adjective} ${noun}${noun === 'QOS' ? '' : 's'}`.trim());
 }
 
-/** SWF has numbers, and may name them in lines such as "Queue: 4 low". A number stays if its name would mislead. */
+/** SWF has numbers, which its header may name. A number stays if its name would mislead. */
 function namesInHeader(numbers: readonly string[], header: readonly string[], noun: string): string[] {
-  const lines = header.map((line) => line.trim().split(/\s+/)).filter(([key]) => key.toLowerCase() === `${noun}:`);
-  const words = new Map(lines.map(([, number, word]) => [number, word]));
+  const words = new Map(legendOf(header, noun));
   const uses = new Map<string, number>();
   for (const name of [...numbers, ...words.values()]) uses.set(name, (uses.get(name) ?? 0) + 1);
   return numbers.map((number) => {

@@ -45,6 +45,18 @@ export class Use {
     return levels.reduce((sum, used, at) => (used > level ? sum + lengthOf(at) : sum), 0);
   }
 
+  /** For each span, the use summed over its time. */
+  totalsDuring({ from, until }: Spans): Float64Array {
+    const { times, levels } = this;
+    const sums = new Float64Array(times.length);
+    for (let at = 1; at < times.length; at++) sums[at] = sums[at - 1] + levels[at - 1] * (times[at] - times[at - 1]);
+    const upTo = (time: number): number => {
+      const at = countUpTo(times, time) - 1;
+      return at < 0 ? 0 : sums[at] + levels[at] * (time - times[at]);
+    };
+    return from.map((time, span) => upTo(until[span]) - upTo(time));
+  }
+
   /** For each span, the seconds in which its amount did not fit beside the use. It is one sweep, in O(n log n). */
   secondsWithoutRoom(spans: Spans, capacity: number): Float64Array {
     const { times, levels } = this;

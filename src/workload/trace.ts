@@ -164,7 +164,7 @@ export function headerValue(header: readonly string[], key: string): string | un
 }
 
 /** SWF numbers its queues and partitions, and may name them in lines such as "Queue: 4 low". */
-export function legendOf(header: readonly string[], column: 'queue' | 'partition'): [number: string, name: string][] {
+export function legendOf(header: readonly string[], column: string): [number: string, name: string][] {
   return header.flatMap((line) => {
     const [key, number, name] = line.trim().split(/\s+/);
     return key.toLowerCase() === `${column}:` && name !== undefined ? [[number, name]] : [];

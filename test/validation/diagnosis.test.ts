@@ -198,6 +198,14 @@ describe('causes', () => {
     expect(validation.causes[0].finding).toMatch(/^1 job of 100 processors or more.* 1h 23m in the replay, and was 0s/);
   });
 
+  test("a user's job that goes too soon is blamed for the room that it takes", async () => {
+    // Really it was held until the ten others had run. In the replay each of those waits 4,990 s for it.
+    const small = Array.from({ length: 10 }, (_, at) => [10, 0, 100, 1, { user: at + 2 }]);
+    const { causes } = await validated(10, [[0, 6000, 5000, 10], ...small]);
+    expect(causes[0]).toMatchObject({ kind: 'ahead', explains: near({ seconds: 49_900, share: 49_900 / 55_900 }) });
+    expect(causes[0].finding).toMatch(/^1 job of user 1 started sooner.* 0s in the replay, and was 1h 40m/);
+  });
+
   /** A month of jobs that fill 100 processors, each for a day. The export has those that ended in the last ten days. */
   const EXPORT = [
     [0, 0, 20.5 * 86_400, 1],
@@ -248,6 +256,12 @@ describe('the verdict', () => {
       cancelling: { by: 'partitions', share: expect.closeTo(180 / 600), over: { name: '1' }, under: { name: '2' } },
     });
     expect(textOf(ordered)).toContain('Errors cancel in that mean: the jobs of partition 1 wait 1m 40s instead of 10s');
+  });
+
+  test('a close match names a small partition that is far off', async () => {
+    const busy = Array.from({ length: 60 }, (_, at) => [0, 100 * at, 100, 1, { partition: 1 }]);
+    const held = Array.from({ length: 30 }, (_, at) => [10_000 + 100 * at, 50, 10, 1, { partition: 2 }]);
+    expect(textOf(await validated(1, [...busy, ...held]))).toMatch(/is close to .* But it is far off in partition 2\./);
   });
 
   test('the order counts even if only a few jobs wait', async () => {

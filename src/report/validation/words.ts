@@ -1,5 +1,6 @@
 // What the terminal and the page both say of a validation.
 import { counted, duration, figure, grouped, listed, percent } from '../../base/text.ts';
+import { areFarApart } from '../../metrics/fidelity.ts';
 import type { Cause } from '../../validation/causes/causes.ts';
 import type { GroupFit } from '../../validation/groups.ts';
 import type { IdleSpan } from '../../validation/idle.ts';
@@ -15,6 +16,8 @@ export const FITTED =
 
 export const CAUSES_NOTE =
   "The difference is the sum of the gaps between each job's two waits. Causes overlap, so their shares of it need not add up.";
+
+const FEW_JOBS = 30;
 
 const GROUP_NAMES: Record<Cancelling['by'], string> = {
   partitions: 'the jobs of partition',
@@ -40,14 +43,24 @@ const MATCHES: Record<Validation['match'], string> = {
   far: 'The replay is far from what happened',
 };
 
-export function verdictOf({ match, cancelling, fitted, fidelity, wait }: Validation): string {
+/** A small partition can be far off within a good match. The mean of only a few jobs is chance. */
+function exceptionsText({ partitions }: Validation['by']): string {
+  const far = partitions.filter(
+    ({ jobs, simulated, recorded }) => jobs >= FEW_JOBS && areFarApart(simulated, recorded),
+  );
+  const names = far.map(({ name }) => name ?? '(unknown)');
+  return far.length > 0 ? ` But it is far off in partition${far.length > 1 ? 's' : ''} ${listed(names, 'and')}.` : '';
+}
+
+export function verdictOf({ match, cancelling, fitted, fidelity, wait, by }: Validation): string {
   const { meanRatio, rankCorrelation } = fidelity;
   const mean =
     meanRatio === null
       ? `${duration(wait.simulated.mean)}, where no job is recorded to have waited`
       : `${figure(meanRatio)} times the recorded one`;
   const order = rankCorrelation === null ? '' : `, and the rank correlation of waits is ${figure(rankCorrelation)}`;
-  return `${fitted ? 'Fitted: t' : 'T'}${MATCHES[match].slice(1)}. Its mean wait is ${mean}${order}.${cancelling ? cancellingText(cancelling) : ''}`;
+  const doubt = cancelling ? cancellingText(cancelling) : match === 'far' ? '' : exceptionsText(by);
+  return `${fitted ? 'Fitted: t' : 'T'}${MATCHES[match].slice(1)}. Its mean wait is ${mean}${order}.${doubt}`;
 }
 
 export function waitRows({ wait: { recorded, simulated }, fitted }: Validation): string[][] {

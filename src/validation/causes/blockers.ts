@@ -1,12 +1,12 @@
-// A few wide jobs that start late in the replay, which drains for them and keeps the others waiting meanwhile.
+// The jobs that keep others waiting in the replay, since they do not run when they really did.
 import { counted, duration, grouped, listed } from '../../base/text.ts';
 import { quantiles } from '../../kernel/quantile.ts';
 import { recordedStartOf } from '../../workload/recorded-start.ts';
-import { idOf } from '../../workload/workload.ts';
-import type { Part } from '../parts.ts';
-import { spansOf, sumOf } from '../recorded-runs.ts';
+import { idOf, userOf } from '../../workload/workload.ts';
+import { groupedBy } from '../parts.ts';
+import { type Spans, spansOf, sumOf } from '../recorded-runs.ts';
 import { secondsWithin, Use } from '../use.ts';
-import { type Evidence, type Finding, NOTABLE } from './evidence.ts';
+import { type Detectors, NOTABLE, type OfPart } from './evidence.ts';
 
 /** The shares of the machine above which a job may be taken for a blocker, from the fewest jobs to the most. */
 const WIDE = [0.9, 0.75, 0.5, 0.25];
@@ -14,46 +14,98 @@ const WIDE = [0.9, 0.75, 0.5, 0.25];
 const NEARLY_ALL = 0.8;
 const MOST_NAMED = 3;
 
-export function blockers({ schedule: { workload, start }, jobs }: Evidence, part: Part): Finding | false {
-  const { run, procs, submit } = workload;
-  const recorded = (job: number): number => recordedStartOf(workload, job);
-  const [startOf, endOf] = [(job: number) => start[job], (job: number) => start[job] + run[job]];
-  const widthOf = (job: number): number => procs[job];
-  const delayOf = (job: number): number => start[job] - recorded(job);
+/** Each job's two starts, and what some jobs cost the others. */
+class Delays {
+  private readonly evidence: OfPart;
 
-  /** The waiting that the replay adds to other jobs while one of these is overdue, and they would fit but for it. */
-  function blockedBy(wide: readonly number[]): number {
-    const isWide = new Set(wide);
-    const others = part.jobs.filter((job) => !isWide.has(job) && start[job] >= 0);
-    const delayed = jobs.filter((job) => !isWide.has(job) && delayOf(job) > 0);
-    const delays = spansOf(delayed, recorded, startOf, widthOf);
-    const overdue = spansOf(wide, recorded, endOf);
-    const within = secondsWithin(overdue, delays);
-    const full = new Use(spansOf(others, startOf, endOf, widthOf)).secondsWithoutRoom(delays, part.processors);
-    return sumOf([...delayed.keys()], (at) => Math.max(0, Math.min(within[at], delayOf(delayed[at]) - full[at])));
+  constructor(evidence: OfPart) {
+    this.evidence = evidence;
   }
 
-  const suspects = WIDE.map((share) =>
-    part.jobs.filter((job) => procs[job] > share * part.processors && delayOf(job) > 0),
-  )
-    .filter((wide) => wide.length > 0 && wide.length <= Math.max(1, NOTABLE * part.jobs.length))
-    .map((wide) => ({ wide, seconds: blockedBy(wide) }));
-  const most = Math.max(...suspects.map(({ seconds }) => seconds));
-  const { wide, seconds } = suspects.find((suspect) => suspect.seconds >= NEARLY_ALL * most) ?? {};
-  if (!wide) return false;
-  const medianWait = (startAt: (job: number) => number): string =>
-    duration(
-      quantiles(
-        Float64Array.from(wide, (job) => startAt(job) - submit[job]),
-        [0.5],
-      )[0],
-    );
-  const narrowest = wide.reduce((least, job) => Math.min(least, procs[job]), Infinity);
-  const latest = wide.toSorted((one, other) => delayOf(other) - delayOf(one)).slice(0, MOST_NAMED);
-  const ids = latest.map((job) => idOf(workload, job));
-  return [
-    `${counted(wide.length, 'job')} of ${grouped(narrowest)} processors or more (${wide.length > ids.length ? 'such as ' : ''}${listed(ids, 'and')}) kept other jobs waiting while the replay drained the machine. Their median wait is ${medianWait(startOf)} in the replay, and was ${medianWait(recorded)}.`,
-    'If the site made room for them ahead of time, add that reservation. Otherwise judge a period without them, with --from and --until.',
-    seconds,
-  ];
+  readonly recorded = (job: number): number => recordedStartOf(this.evidence.schedule.workload, job);
+  readonly start = (job: number): number => this.evidence.schedule.start[job];
+  readonly end = (job: number): number => this.start(job) + this.evidence.schedule.workload.run[job];
+  readonly width = (job: number): number => this.evidence.schedule.workload.procs[job];
+  readonly delay = (job: number): number => this.start(job) - this.recorded(job);
+
+  /** The waiting that the replay adds to the compared jobs, but for some. */
+  added(except = new Set<number>()): Spans {
+    const delayed = this.evidence.jobs.filter((job) => !except.has(job) && this.delay(job) > 0);
+    return spansOf(delayed, this.recorded, this.start, this.width);
+  }
+
+  /** Of ever larger sets of jobs, the first that explains nearly as much as any. `during` is when they are in the way. */
+  blame(sets: readonly number[][], during: (jobs: number[]) => Spans): { jobs: number[]; seconds: number } | undefined {
+    const { part } = this.evidence.own;
+    const weighed = sets.map((jobs) => {
+      const blamed = new Set(jobs);
+      const others = part.jobs.filter((job) => !blamed.has(job) && this.start(job) >= 0);
+      const added = this.added(blamed);
+      // Waiting counts only while the job would fit but for them.
+      const full = new Use(spansOf(others, this.start, this.end, this.width)).secondsWithoutRoom(
+        added,
+        part.processors,
+      );
+      const blocked = secondsWithin(during(jobs), added).map((within, at) =>
+        Math.min(within, added.until[at] - added.from[at] - full[at]),
+      );
+      return { jobs, seconds: blocked.reduce((sum, seconds) => sum + seconds, 0) };
+    });
+    const most = Math.max(...weighed.map(({ seconds }) => seconds));
+    return weighed.find(({ seconds }) => seconds >= NEARLY_ALL * most);
+  }
+
+  medianWaits(jobs: readonly number[]): string {
+    const { submit } = this.evidence.schedule.workload;
+    const [replayed, real] = [this.start, this.recorded].map((startOf) => {
+      const waits = Float64Array.from(jobs, (job) => startOf(job) - submit[job]);
+      return duration(quantiles(waits, [0.5])[0]);
+    });
+    return `Their median wait is ${replayed} in the replay, and was ${real}.`;
+  }
 }
+
+export const BLOCKERS: Detectors<OfPart> = {
+  blockers(evidence) {
+    if (!evidence.tooLong) return false;
+    const [delays, { part }] = [new Delays(evidence), evidence.own];
+    const { recorded, end, width, delay } = delays;
+    const sets = WIDE.map((share) => part.jobs.filter((job) => width(job) > share * part.processors && delay(job) > 0));
+    const few = sets.filter(({ length }) => length > 0 && length <= Math.max(1, NOTABLE * part.jobs.length));
+    const { jobs, seconds } = delays.blame(few, (wide) => spansOf(wide, recorded, end)) ?? {};
+    if (!jobs) return false;
+    const narrowest = jobs.reduce((least, job) => Math.min(least, width(job)), Infinity);
+    const latest = jobs.toSorted((one, other) => delay(other) - delay(one)).slice(0, MOST_NAMED);
+    const ids = latest.map((job) => idOf(evidence.schedule.workload, job));
+    return [
+      `${counted(jobs.length, 'job')} of ${grouped(narrowest)} processors or more (${jobs.length > ids.length ? 'such as ' : ''}${listed(ids, 'and')}) kept other jobs waiting while the replay drained the machine. ${delays.medianWaits(jobs)}`,
+      'If the site made room for them ahead of time, add that reservation. Otherwise judge a period without them, with --from and --until.',
+      seconds,
+    ];
+  },
+  ahead(evidence) {
+    if (!evidence.tooLong) return false;
+    const delays = new Delays(evidence);
+    const { recorded, start, end, width, delay } = delays;
+    const userAt = (job: number): string => userOf(evidence.schedule.workload, job) ?? '';
+    const tooSoon = (jobs: number[]): Spans => spansOf(jobs, start, (job) => Math.min(end(job), recorded(job)));
+    const early = evidence.own.part.jobs.filter((job) => delay(job) < 0 && userAt(job) !== '');
+    // The seconds that delayed jobs waited, all together, while each of these ran too soon.
+    const added = delays.added();
+    const waited = new Use({ ...added, amount: added.amount.map(() => 1) }).totalsDuring(tooSoon(early));
+    const users = [...groupedBy(early.keys(), (at) => userAt(early[at])).values()]
+      .map((own) => own.filter((at) => waited[at] > 0))
+      .map((own) => ({ jobs: own.map((at) => early[at]), harm: sumOf(own, (at) => waited[at] * width(early[at])) }))
+      .sort((one, other) => other.harm - one.harm)
+      .slice(0, MOST_NAMED);
+    const sets = users.map((_, last) => users.slice(0, last + 1).flatMap(({ jobs }) => jobs));
+    const { jobs, seconds = 0 } = delays.blame(sets, tooSoon) ?? {};
+    if (!jobs || seconds < evidence.added / 4) return false;
+    const names = [...new Set(jobs.map(userAt))];
+    return [
+      `${counted(jobs.length, 'job')} of user${names.length > 1 ? 's' : ''} ${listed(names, 'and')} started sooner in the replay, and took the room in which other jobs really ran. ${delays.medianWaits(jobs)}`,
+      'Look for a limit, a hold or a low priority that kept them back, and give it to the replay.',
+      seconds,
+    ];
+  },
+};

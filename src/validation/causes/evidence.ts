@@ -34,8 +34,10 @@ export interface Evidence extends Case {
   readonly tooLong: boolean;
 }
 
+export type OfPart = Evidence & { readonly own: PartHistory };
+
 /** `seconds` is the waiting that the cause could explain, where that can be told. */
-export type Finding = [finding: string, next: string, seconds?: number];
+type Finding = [finding: string, next: string, seconds?: number];
 export type Detectors<Given = Evidence> = Record<string, (evidence: Given) => Finding | false>;
 
 /** Less than this share of the jobs, or of the waiting, is not worth a line. */

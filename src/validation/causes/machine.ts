@@ -2,13 +2,11 @@
 import { counted, duration, grouped, percent } from '../../base/text.ts';
 import { recordedStartOf } from '../../workload/recorded-start.ts';
 import { idleStretches } from '../idle.ts';
-import { NEARLY_FULL, type PartHistory } from '../part-history.ts';
+import { NEARLY_FULL } from '../part-history.ts';
 import { heldAt, readyAt, recordedRuns, spansOf, sumOf } from '../recorded-runs.ts';
 import { secondsWithin } from '../use.ts';
-import { blockers } from './blockers.ts';
-import { type Detectors, type Evidence, lackedSpans, NOTABLE, OTHER_WORK } from './evidence.ts';
-
-type OfPart = Evidence & { readonly own: PartHistory };
+import { BLOCKERS } from './blockers.ts';
+import { type Detectors, lackedSpans, NOTABLE, type OfPart, OTHER_WORK } from './evidence.ts';
 
 const total = (values: Float64Array): number => values.reduce((sum, value) => sum + value, 0);
 
@@ -101,7 +99,7 @@ export const OF_A_PART: Detectors<OfPart> = {
       seconds,
     ];
   },
-  blockers: (evidence) => evidence.tooLong && blockers(evidence, evidence.own.part),
+  ...BLOCKERS,
   overload(evidence) {
     const load = loadOf(evidence);
     return (
