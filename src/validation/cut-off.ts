@@ -11,24 +11,31 @@ export interface CutOff {
   readonly after: number;
 }
 
-/** A queue that is left to empty takes about as long as its longest job. An export stops far sooner after a submit. */
+/** A queue that is left to empty takes about as long as its long jobs. An export stops far sooner after a submit. */
 const ABRUPT = 0.1;
 export const NEVER = Number.MAX_SAFE_INTEGER;
 
+/** Jobs that run no longer do nine tenths of the work. The few above it could not fill the machine. */
+function longRunIn({ records: { run, procs } }: Trace, ran: Int32Array): number {
+  let rest = 0.9 * ran.reduce((work, at) => work + run[at] * procs[at], 0);
+  for (const at of ran.toSorted((one, other) => run[one] - run[other])) {
+    rest -= run[at] * procs[at];
+    if (rest <= 0) return run[at];
+  }
+  return 0;
+}
+
 export function cutOffOf(trace: Trace): CutOff {
-  const { submit, wait, run } = trace.records;
+  const { submit, wait } = trace.records;
   const ran = Int32Array.from(submit.keys()).filter((at) => hasRun(trace, at));
   const most = (valueAt: (at: number) => number): number => ran.reduce((high, at) => Math.max(high, valueAt(at)), 0);
-  const [lastSubmit, lastEnd, longest] = [
-    most((at) => submit[at]),
-    most((at) => recordedEndAt(trace, at)),
-    most((at) => run[at]),
-  ];
-  const isCut = trace.skipped.stillRunning !== undefined || lastEnd - lastSubmit < ABRUPT * longest;
+  const [lastSubmit, lastEnd] = [most((at) => submit[at]), most((at) => recordedEndAt(trace, at))];
+  const long = longRunIn(trace, ran);
+  const isCut = trace.skipped.stillRunning !== undefined || lastEnd - lastSubmit < ABRUPT * long;
   const { from = 0, until = 0 } = leadOfExport(trace, ran) ?? {};
   // If nothing ran for most of the lead, the log begins at its first start, and that is an idle span `beforeLog`.
   const hasStragglers = ran.some((at) => submit[at] + wait[at] < (from + until) / 2);
-  return { before: hasStragglers ? until : 0, after: isCut ? lastEnd - longest : NEVER };
+  return { before: hasStragglers ? until : 0, after: isCut ? lastEnd - long : NEVER };
 }
 
 export function blindStretches({ before, after }: CutOff): Spans {

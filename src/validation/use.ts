@@ -80,7 +80,7 @@ export class Use {
   }
 }
 
-/** For each span, its seconds within any of the stretches. */
-export function secondsWithin(stretches: Spans, spans: Spans): Float64Array {
-  return new Use(stretches).secondsWithoutRoom(spans, 0);
+/** For each span, its seconds within any of the stretches, or within those whose amounts come to more than `above`. */
+export function secondsWithin(stretches: Spans, spans: Spans, above = 0): Float64Array {
+  return new Use(stretches).secondsWithoutRoom({ ...spans, amount: new Float64Array(spans.from.length) }, above);
 }

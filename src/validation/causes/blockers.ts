@@ -12,6 +12,7 @@ import { type Detectors, NOTABLE, type OfPart } from './evidence.ts';
 const WIDE = [0.9, 0.75, 0.5, 0.25];
 /** Fewer jobs are blamed if they explain this much of what more would. */
 const NEARLY_ALL = 0.8;
+const FAIR_PART = 0.1;
 const MOST_NAMED = 3;
 
 /** Each job's two starts, and what some jobs cost the others. */
@@ -34,20 +35,33 @@ class Delays {
     return spansOf(delayed, this.recorded, this.start, this.width);
   }
 
-  /** Of ever larger sets of jobs, the first that explains nearly as much as any. `during` is when they are in the way. */
-  blame(sets: readonly number[][], during: (jobs: number[]) => Spans): { jobs: number[]; seconds: number } | undefined {
+  /** The jobs of over a share of the machine that start later than they did. */
+  overdue(share: number): number[] {
+    const { jobs, processors } = this.evidence.own.part;
+    return jobs.filter((job) => this.width(job) > share * processors && this.delay(job) > 0);
+  }
+
+  readonly whileOverdue = (jobs: number[]): Spans => spansOf(jobs, this.recorded, this.end, this.width);
+
+  /**
+   * Of ever larger sets of jobs, the first that explains nearly as much as any. Added waiting counts while they take or
+   * claim a fair part of the machine, as `during` gives it, and the job would fit but for them. None counts while
+   * the replay drains for one of `others`.
+   */
+  blame(
+    sets: readonly number[][],
+    during: (jobs: number[]) => Spans,
+    others: number[] = [],
+  ): { jobs: number[]; seconds: number } | undefined {
     const { part } = this.evidence.own;
     const weighed = sets.map((jobs) => {
       const blamed = new Set(jobs);
-      const others = part.jobs.filter((job) => !blamed.has(job) && this.start(job) >= 0);
+      const rest = part.jobs.filter((job) => !blamed.has(job) && this.start(job) >= 0);
       const added = this.added(blamed);
-      // Waiting counts only while the job would fit but for them.
-      const full = new Use(spansOf(others, this.start, this.end, this.width)).secondsWithoutRoom(
-        added,
-        part.processors,
-      );
-      const blocked = secondsWithin(during(jobs), added).map((within, at) =>
-        Math.min(within, added.until[at] - added.from[at] - full[at]),
+      const full = new Use(spansOf(rest, this.start, this.end, this.width)).secondsWithoutRoom(added, part.processors);
+      const draining = secondsWithin(this.whileOverdue(others), added);
+      const blocked = secondsWithin(during(jobs), added, FAIR_PART * part.processors).map((within, at) =>
+        Math.min(within, added.until[at] - added.from[at] - Math.max(full[at], draining[at])),
       );
       return { jobs, seconds: blocked.reduce((sum, seconds) => sum + seconds, 0) };
     });
@@ -69,10 +83,10 @@ export const BLOCKERS: Detectors<OfPart> = {
   blockers(evidence) {
     if (!evidence.tooLong) return false;
     const [delays, { part }] = [new Delays(evidence), evidence.own];
-    const { recorded, end, width, delay } = delays;
-    const sets = WIDE.map((share) => part.jobs.filter((job) => width(job) > share * part.processors && delay(job) > 0));
+    const { width, delay } = delays;
+    const sets = WIDE.map((share) => delays.overdue(share));
     const few = sets.filter(({ length }) => length > 0 && length <= Math.max(1, NOTABLE * part.jobs.length));
-    const { jobs, seconds } = delays.blame(few, (wide) => spansOf(wide, recorded, end)) ?? {};
+    const { jobs, seconds } = delays.blame(few, delays.whileOverdue) ?? {};
     if (!jobs) return false;
     const narrowest = jobs.reduce((least, job) => Math.min(least, width(job)), Infinity);
     const latest = jobs.toSorted((one, other) => delay(other) - delay(one)).slice(0, MOST_NAMED);
@@ -88,7 +102,7 @@ export const BLOCKERS: Detectors<OfPart> = {
     const delays = new Delays(evidence);
     const { recorded, start, end, width, delay } = delays;
     const userAt = (job: number): string => userOf(evidence.schedule.workload, job) ?? '';
-    const tooSoon = (jobs: number[]): Spans => spansOf(jobs, start, (job) => Math.min(end(job), recorded(job)));
+    const tooSoon = (jobs: number[]): Spans => spansOf(jobs, start, (job) => Math.min(end(job), recorded(job)), width);
     const early = evidence.own.part.jobs.filter((job) => delay(job) < 0 && userAt(job) !== '');
     // The seconds that delayed jobs waited, all together, while each of these ran too soon.
     const added = delays.added();
@@ -99,7 +113,7 @@ export const BLOCKERS: Detectors<OfPart> = {
       .sort((one, other) => other.harm - one.harm)
       .slice(0, MOST_NAMED);
     const sets = users.map((_, last) => users.slice(0, last + 1).flatMap(({ jobs }) => jobs));
-    const { jobs, seconds = 0 } = delays.blame(sets, tooSoon) ?? {};
+    const { jobs, seconds = 0 } = delays.blame(sets, tooSoon, delays.overdue(0.5)) ?? {};
     if (!jobs || seconds < evidence.added / 4) return false;
     const names = [...new Set(jobs.map(userAt))];
     return [

@@ -83,12 +83,14 @@ export const OF_THE_RULES: Detectors = {
 const BESIDE_ROOM = 0.15;
 
 function remedyFor({ summary, schedule }: Evidence): string {
-  const { format, records } = schedule.workload.trace;
+  const { format, records, cluster } = schedule.workload.trace;
   if (format.startsWith('sacct') && !records.eligible)
     return "Add Eligible and SubmitLine to sacct's --format, so that holds and dependencies are known.";
-  return summary.policy.name === 'slurm'
+  if (summary.policy.name !== 'slurm')
+    return "Replay with the site's limits: --machine with --policy slurm, or a policy of your own.";
+  return cluster?.machine.qos.length
     ? 'Look for holds, licences, and limits or reservations that have changed since.'
-    : "Replay with the site's limits: --machine with --policy slurm, or a policy of your own.";
+    : "Put the site's qos.txt, assoc.txt and reservations.txt in the machine's folder.";
 }
 
 export const OF_A_PARTITION: Detectors = {
