@@ -174,5 +174,5 @@ export interface Machine {
   readonly overLimit?: 'split' | 'kill' | 'refuse';
 }
 
-/** @internal What decides a job's limits. */
-export type Rules = Pick<Machine, 'partitions' | 'qos' | 'associations' | 'settings'>;
+/** @internal What a change to a site is held against. */
+export type Rules = Pick<Machine, 'nodes' | 'partitions' | 'qos' | 'associations' | 'settings'>;

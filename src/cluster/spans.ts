@@ -66,7 +66,9 @@ export function readReservations(source: Source, context: SpanContext): Reservat
       const said = `The reservation ${printable(name)} (${shortPlace(row)}) holds only some cores of its nodes`;
       context.findings.note(`${said}. Reservations are modelled as holding whole nodes.`, 'reserved cores');
     }
-    return { name, ...span, flags: slurmList(row.cells.get('flags')?.value.toLowerCase() ?? '') };
+    const flags = slurmList(row.cells.get('flags')?.value.toLowerCase() ?? '');
+    // Such a reservation would hold the nodes that have been added since, too.
+    return { name, ...span, ...(flags.includes('all_nodes') && { nodes: context.index.require('ALL') }), flags };
   });
 }
 

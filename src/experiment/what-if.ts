@@ -1,6 +1,7 @@
 // A what-if is one more arm: the baseline with something changed.
 import { SchedsimError } from '../base/errors.ts';
 import { flagName, type OptionTable } from '../base/options.ts';
+import { laidOver } from '../cluster/changes/options.ts';
 import { nodeCode, onMachine } from '../replay/machine.ts';
 import type { ActionRecord } from '../replay/scenario.ts';
 import type { Policy } from '../scheduler/policy/contract.ts';
@@ -58,7 +59,7 @@ export function changesOf({ whatIfs = [] }: Experiment): Change[] {
 
 /** The values of a case under a change. A machine states its own size. */
 export function changedValues(values: Record<string, unknown>, { entry, settings }: Change): Record<string, unknown> {
-  return { ...values, ...(entry.machine && { processors: undefined }), ...settings };
+  return laidOver({ ...values, ...(entry.machine && { processors: undefined }) }, settings);
 }
 
 export function changedTrace(trace: Trace, { entry }: Change): Trace {

@@ -2,6 +2,7 @@
 
 import * as z from 'zod/mini';
 import { choice, option, type ValuesOf } from '../base/options.ts';
+import { laidOver } from '../cluster/changes/options.ts';
 import type { ReadOptions } from '../formats/options.ts';
 import type { TraceSource } from '../formats/source.ts';
 import { runOptions } from '../kernel/executors/options.ts';
@@ -52,7 +53,7 @@ export interface SiteEntry {
 
 /** The later settings win. Their changes to a site add up. */
 export function overridden(settings: SiteEntry['settings'], later: SiteEntry['settings']): SiteEntry['settings'] {
-  return { ...settings, ...later, ...(settings.set && { set: { ...settings.set, ...later.set } }) };
+  return { ...settings, ...later, ...(settings.set && { set: laidOver(settings.set, later.set ?? {}) }) };
 }
 
 export interface FederationEntry extends Partial<Sharing> {

@@ -4,7 +4,7 @@ import type { ValuesOf } from '../base/options.ts';
 import { printable } from '../base/text.ts';
 import type { Changes, changeOptions } from '../cluster/changes/options.ts';
 import type { Machine } from '../cluster/machine.ts';
-import type { Trace } from '../workload/trace.ts';
+import { legendOf, type Trace } from '../workload/trace.ts';
 import { type Width, withWidth } from '../workload/width.ts';
 
 /** @internal */
@@ -72,6 +72,7 @@ export function changedMachine(
     throw new SchedsimError(`${printable(Object.keys(set)[0])} changes a site's files, so it needs --machine`);
   const { qos, account, group } = log?.records ?? {};
   return nodeCode().withChanges(machine, set, {
+    partitions: new Map(legendOf(log?.header ?? [], 'partition').map(([number, name]) => [name, number])),
     qos: qos?.names ?? ['normal'],
     accounts: (account ?? group)?.names ?? [],
   });

@@ -5,5 +5,5 @@ export { Nodes } from '../scheduler/resources/nodes/nodes.ts';
 export { slurmConfLines } from '../scheduler/slurm/parameters.ts';
 export { slurm } from '../scheduler/slurm/policy.ts';
 export { fitTrace } from '../workload/requests/on-machine.ts';
-export { lossOf, requestFor, unusedBy } from './on-nodes.ts';
+export { lossOf, requestFor, sparedWarning, unusedBy } from './on-nodes.ts';
 export { idleChanges, whyIdle } from './site-changes.ts';

@@ -66,17 +66,36 @@ function unfollowedWarning(policy: Policy, machine: Machine): string[] {
 }
 
 /** `field` is for the error. */
-export function lossOf({ name, nodes }: Machine, hosts: string | readonly string[], field: string): Loss {
+export function lossOf({ name, nodes, partitions }: Machine, hosts: string | readonly string[], field: string): Loss {
   const indexes = new Map(nodes.map((node, index) => [node.name, index]));
   const names = within(field, () => expandHosts([hosts].flat().join()));
-  const lost = [...new Set(names)].map((host) => {
-    const index = indexes.get(host);
-    if (index === undefined) throw new SchedsimError(`${field}: ${name} has no node ${quoted(host)}`);
-    return index;
+  const named = names.flatMap((host) => {
+    const members = host === 'ALL' ? [...nodes.keys()] : partitions.find((one) => one.name === host)?.nodes;
+    const found = indexes.get(host) ?? members;
+    if (found === undefined) throw new SchedsimError(`${field}: ${name} has no node ${quoted(host)}`);
+    return found;
   });
+  const lost = [...new Set(named)];
   if (lost.length === 0) throw new SchedsimError(`${field} names no node`);
   lost.sort((one, other) => one - other);
   return { nodes: lost, processors: lost.reduce((sum, index) => sum + nodes[index].cpus, 0) };
+}
+
+/** Where a loss takes all that a partition had, the nodes that a change adds to it were likely meant too. */
+export function sparedWarning({ nodes, partitions, before }: Machine, { nodes: lost = [] }: Loss): string[] {
+  const [old, taken] = [new Set(before?.nodes.map(({ name }) => name)), new Set(lost)];
+  const spared = partitions.find(
+    (partition) =>
+      partition.nodes.some((at) => !taken.has(at)) &&
+      partition.nodes.some((at) => taken.has(at)) &&
+      partition.nodes.every((at) => taken.has(at) === old.has(nodes[at].name)),
+  );
+  if (spared === undefined) return [];
+  return [
+    printable(
+      `The scenario stops all the old nodes of ${spared.name} and none of the new, which flatters them. To stop all, write nodes: ${spared.name}.`,
+    ),
+  ];
 }
 
 /** What a scenario's job asks for, read as a CSV's row is. One that the machine could never run is refused. */

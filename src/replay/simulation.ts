@@ -76,7 +76,7 @@ export class Run implements Simulation {
   private failure: unknown = undefined;
   /** Those of its policies that run in other processes. */
   private readonly programs: Policy[] = [];
-  /** What the policies that it switches to do not follow, of a site's files or of the run's parameters. */
+  /** What its actions pass over, of a site's files, the run's parameters or a change's new nodes. */
   private unfollowed: readonly string[] = [];
 
   private constructor(engine: Engine, setup: Setup, scenario: ActionRecord[]) {
@@ -247,6 +247,9 @@ export class Run implements Simulation {
       if (workload.trace.cluster)
         this.unfollowed = this.unfollowed.concat(nodeCode().unusedBy(change.policy, workload, settings.placement));
     }
+    const { cluster } = this.setup.workload.trace;
+    if (cluster && (change.kind === 'outage' || change.kind === 'failure'))
+      this.unfollowed = this.unfollowed.concat(nodeCode().sparedWarning(cluster.machine, change));
     this.scenario.push(record);
     this.reaches.push(reachOf(change));
   }

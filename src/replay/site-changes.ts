@@ -28,6 +28,7 @@ export function whyIdle(
   slurm: SlurmParameters | undefined,
   machine: Machine,
 ): string | undefined {
+  if (/\.MaxMem\w+$/i.test(name)) return 'here, since the log gives jobs as the old limit on memory shaped them';
   if (!slurm && !OF_ANY_POLICY.test(name)) return `under ${policy}, since only --policy slurm follows it`;
   const enforce = slurm?.AccountingStorageEnforce ?? machine.settings.accountingstorageenforce?.value ?? '';
   if (LIMIT.test(name) && !enforcesLimits(enforce))

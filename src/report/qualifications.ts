@@ -76,7 +76,8 @@ export function whyUnchanged(results: Results, { cell, arm, site }: Comparison):
       .replaceAll(machine, '')
       .replace(/[\d.,]/g, '');
   const said = new Set(baseline?.warnings.map(plain));
-  const warned = own?.warnings.filter((warning) => !said.has(plain(warning))) ?? [];
+  const warned =
+    own?.warnings.filter((warning) => !said.has(plain(warning)) && !/^(assoc|qos)\.txt lacks/.test(warning)) ?? [];
   // A run warns by itself of a change by name that cannot have an effect.
   const excuses = warned.length > 0 && !whatIf?.machine ? [] : (site?.excuses ?? []);
   const idle = baseline?.wait.max === 0 ? 'No job waits under either.' : [];

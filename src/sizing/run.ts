@@ -15,12 +15,12 @@ import { type SizeOptions, type Sizing, TODAY } from './sizing.ts';
 
 export async function runSizing(log: Trace, options: SizeOptions): Promise<Sizing> {
   if (log?.records === undefined) throw new SchedsimError('size needs one trace, as from await readTrace(path)');
-  const { policy: given = 'easy', vary, atMost = {}, load, workers, out, machine, ...rest } = options ?? {};
+  const { policy: given = 'easy', vary, atMost, load, workers, out, machine, ...rest } = options ?? {};
   if (out !== undefined && (typeof out !== 'string' || out === ''))
     throw new SchedsimError('out must be the path of a folder');
   resolveOptions(poolOptions, { workers });
   const policy = typeof given === 'string' ? await loadPolicy(given) : checkedDefinition(given);
-  const request = requestOf({ ...rest, policy }, { vary, load }, limitsOf(Object.entries(atMost), TODAY));
+  const request = requestOf({ ...rest, policy }, { vary, load }, limitsOf(Object.entries(atMost ?? {}), TODAY));
   const store = out === undefined ? new Map() : new FolderStore(out).create();
   return withPool(workers, (executor) =>
     size(machine === undefined ? log : onMachine(log, machine), request, { store, executor }),

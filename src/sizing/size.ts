@@ -2,15 +2,15 @@
 
 import { SchedsimError } from '../base/errors.ts';
 import { grouped } from '../base/text.ts';
-import { nodesLike } from '../cluster/changes/nodes.ts';
+import type { Machine } from '../cluster/machine.ts';
 import { gainOf } from '../experiment/interval.ts';
 import { weaknessesOf } from '../experiment/judging/periods.ts';
-import { NOTHING } from '../experiment/judging/work.ts';
+import { isTooMuch, NOTHING } from '../experiment/judging/work.ts';
 import { evidenceAt } from '../experiment/ratios.ts';
 import { detailAt, type Results, type RunEntry } from '../experiment/results.ts';
 import type { RunMeasures } from '../experiment/run.ts';
 import { overloadOf } from '../metrics/overload.ts';
-import { asChanged } from '../replay/machine.ts';
+import { asChanged, changedMachine } from '../replay/machine.ts';
 import type { PolicyRecord } from '../replay/policies.ts';
 import { resolveSettings } from '../replay/settings.ts';
 import { checked, checkPartitions, limitedValue } from '../tuning/limits.ts';
@@ -49,6 +49,12 @@ export async function size(trace: Trace, request: Request, means: Means): Promis
     const result = isWhole ? (meets ? 'passes' : 'misses a target') : 'jobs left out';
     return { size, values, leftOut: measures.leftOut, result };
   };
+  // A few jobs that no machine of this site could run, as in a partition that it lacks, do not stand in the way.
+  const runsTooLittle =
+    largest !== undefined &&
+    (lacksRoom(largest) ||
+      isTooMuch(largest.leftOut ?? NOTHING) ||
+      lost(largest) > lost(logged.runs[0].measures ?? today));
   const failures: string[] = [];
   const curves = sweeps.map(({ runs }, at): Curve => {
     const results = runs.map((run, cell) => resultOf(sizes[cell], run));
@@ -61,7 +67,7 @@ export async function size(trace: Trace, request: Request, means: Means): Promis
     }
     const from = sizes[edge + 1] ?? null;
     return {
-      ...{ load: loads[at], smallest: largest && lacksRoom(largest) ? null : from, from },
+      ...{ load: loads[at], smallest: runsTooLittle ? null : from, from },
       lucky: sizes.filter((_, cell) => cell < edge && results[cell].result === 'passes'),
       overloaded: isOverloaded(runs[edge + 1]?.measures, request),
       sizes: results,
@@ -89,7 +95,10 @@ export async function size(trace: Trace, request: Request, means: Means): Promis
 /** Undefined for a pool. */
 function nodesToday(trace: Trace, { vary, settings }: Request): number | undefined {
   const machine = asChanged(trace, settings).cluster?.machine;
-  if (vary !== 'processors' && machine) return nodesLike(machine, vary.slice('nodes.'.length)).length;
+  if (vary !== 'processors' && machine) {
+    const withOne = changedMachine(trace.cluster?.machine, { ...settings.set, [vary]: 1 }, trace) as Machine;
+    return machine.nodes.length - withOne.nodes.length + 1;
+  }
   if (vary !== 'processors') throw new SchedsimError(`--vary ${vary} needs --machine; a pool has only processors`);
   if (machine) throw new SchedsimError('with --machine, vary one kind of node, as in --vary nodes.gpu=1:16');
   return undefined;

@@ -51,7 +51,7 @@ function singly(values: object): Axes {
 }
 
 /** A what-if works out its baseline too, which would double the cost of a trial. */
-function withChanges(plan: Plan, entrants: readonly Entrant[], asWhatIfs: boolean): Plan {
+function withOwnSites(plan: Plan, entrants: readonly Entrant[], asWhatIfs: boolean): Plan {
   const [cell] = plan.cells;
   const changing = entrants.flatMap(({ set = {} }, arm) => (Object.keys(set).length > 0 ? [[arm, set] as const] : []));
   if (changing.length === 0) return plan;
@@ -93,7 +93,7 @@ export class Runner {
   async run(part: Part, entrants: readonly Entrant[], replications = 0, paired = false): Promise<Results> {
     const { store, subject, means } = this;
     const experiment = this.experimentOf(part, entrants, replications);
-    const plan = withChanges(planFor(experiment)([subject.trace]), entrants, paired);
+    const plan = withOwnSites(planFor(experiment)([subject.trace]), entrants, paired);
     const executor: Executor = async (work, report) => {
       if (work.runs.size === 0) return;
       await withInline(experiment, means.executor)(work, (key, outcome) => {

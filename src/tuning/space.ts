@@ -2,7 +2,7 @@
 import { SchedsimError, within } from '../base/errors.ts';
 import { checkOption } from '../base/options.ts';
 import { listed, parseDuration, parseNumber, quoted } from '../base/text.ts';
-import { type Changes, isChange } from '../cluster/changes/options.ts';
+import { apart, type Changes, isChange } from '../cluster/changes/options.ts';
 import { changeAxesOf, parameterNumbers } from '../experiment/axes.ts';
 import type { ParameterValue, Policy } from '../scheduler/policy/contract.ts';
 import { asDeclared, isDateFor, type ParameterSettings, parameterOptions } from '../scheduler/policy/parameters.ts';
@@ -59,16 +59,13 @@ export function spaceOf(policy: Policy, params: object, changes: object = {}): S
   const fixed = all
     .filter(({ levels }) => levels.length === 1)
     .map(({ searched, levels }) => [searched.name, levels[0]]);
-  const held = apart(Object.fromEntries(fixed));
+  const held = paramsAndSet(Object.fromEntries(fixed));
   return { dimensions, fixed: held.params, set: held.set };
 }
 
-/** The policy's parameters among some values, and the changes to the site. */
-export function apart(values: ParameterSettings): { params: ParameterSettings; set: Changes } {
-  const [params, set] = [false, true].map((wanted) =>
-    Object.entries(values).filter(([name]) => isChange(name) === wanted),
-  );
-  return { params: Object.fromEntries(params), set: Object.fromEntries(set) as Changes };
+export function paramsAndSet(values: ParameterSettings): { params: ParameterSettings; set: Changes } {
+  const { set, rest } = apart(values);
+  return { params: rest, set: set as Changes };
 }
 
 /** Amounts and times are in order, which the search can use. */

@@ -20,7 +20,7 @@ import { type Means, type Part, Runner, type Subject } from './runner.ts';
 import { sharesOf, unreached } from './scenario.ts';
 import type { Point } from './search/grid.ts';
 import { allotted, search } from './search/search.ts';
-import { apart, pointOf, type Space, valuesAt } from './space.ts';
+import { paramsAndSet, pointOf, type Space, valuesAt } from './space.ts';
 import { type PartResult, type TrialResult, TUNING_VERSION, type Tuning } from './tuning.ts';
 
 export interface Request extends Subject {
@@ -67,7 +67,7 @@ export async function tune(request: Request, means: Means): Promise<Tuned> {
   const runner = new Runner(request, means, early, total);
 
   const isUntuned = (point: Point): boolean => point.join() === outline.start?.join();
-  const entrant = (point: Point) => apart({ ...space.fixed, ...(!isUntuned(point) && valuesAt(space, point)) });
+  const entrant = (point: Point) => paramsAndSet({ ...space.fixed, ...(!isUntuned(point) && valuesAt(space, point)) });
   const [untuned] = (await runner.run(early, [{ params: space.fixed }])).runs;
   const yardstick = new Yardstick(measuresOf(untuned, 'the untuned policy failed on the training part'), limits);
   const tried = new Map<string, RunEntry>();
@@ -125,7 +125,7 @@ export async function tune(request: Request, means: Means): Promise<Tuned> {
   const test = await duel(late, 'held-out');
   runner.checkInputs();
 
-  const { params, set } = apart({ ...space.fixed, ...space.set, ...trials[found.best].params });
+  const { params, set } = paramsAndSet({ ...space.fixed, ...space.set, ...trials[found.best].params });
   const { schedsim, logs, arms, measure } = test.results;
   const { effects, finalists, copies } = found;
   const kept = [training, test].every(({ result }) => result.limits.every((limit) => limit.kept));

@@ -25,6 +25,7 @@ export const REASONS = {
   tooWide: 'wider than the machine',
   unknownPartition: 'in a partition that the machine lacks',
   partitionDown: 'in a partition that is down',
+  emptyPartition: 'in a partition that has no nodes',
   overPartitionTime: "a limit over its partition's MaxTime",
   overMaxWall: 'a limit over the MaxWall of its QOS or association',
   overPartitionNodes: "a number of nodes outside its partition's limits",

@@ -103,6 +103,33 @@ describe('split', () => {
     expect(runsOf(schedule, 0).map(({ start, end }) => end - start)).toEqual([600, 620]);
   });
 
+  test('a job that names several partitions is split only if none that allows its limit can run it', async () => {
+    const conf =
+      'NodeName=a CPUs=4; NodeName=b CPUs=1; PartitionName=p Nodes=a MaxTime=60; PartitionName=q Nodes=b MaxTime=60';
+    const { schedule, nodes } = await under(
+      {},
+      [1, 4].map((cpus) => [0, 900, `-p p,q -t 20 -n ${cpus}`, { Partition: 'p' }]),
+      conf,
+    );
+    expect([nodes, spans(schedule, 0), spans(schedule, 1)]).toEqual([
+      ['b', 'a'],
+      [[0, 900]],
+      [
+        [0, 600],
+        [600, 900],
+      ],
+    ]);
+  });
+
+  test('a job with no limit of its own gets grace only if it was stopped at one', async () => {
+    const jobs = ['COMPLETED', 'TIMEOUT'].map((State) => [0, 1230, '-t Partition_Limit', { State }]);
+    const { schedule } = await under({ policy: 'slurm' }, [...jobs, [9000, 10, '-t 1']]);
+    expect([0, 1].map((job) => runsOf(schedule, job).map(({ start, end }) => end - start))).toEqual([
+      [600, 600, 30],
+      [600, 630],
+    ]);
+  });
+
   test('a job with no limit of its own is split by its run', async () => {
     const { schedule } = await under({}, [
       [0, 1500, '-t UNLIMITED'],

@@ -2,12 +2,15 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { laidOver } from '../../src/cluster/changes/options.ts';
 import { parseMachine } from '../../src/cluster/parse.ts';
+import { latestRun } from '../../src/cluster/placements.ts';
 import { axesOf } from '../../src/experiment/axes.ts';
 import { loadExperiment } from '../../src/experiment/file.ts';
 import { compare, readTrace, replay, tune } from '../../src/index.ts';
 import { logOf, play, siteOf, table } from '../slurm/support.ts';
 import { root, schedsim, scratch } from '../support/cli.ts';
+import { traceFrom } from '../support/machines.ts';
 
 const sample = join(root, 'traces/slurm');
 const FILES = Object.fromEntries(
@@ -83,6 +86,7 @@ describe('on the sample', () => {
     ['partition.gpu.MaxTim', '1h', /no field "MaxTim" there; of its \d+ names, the nearest are MaxTime,/],
     ['partition.gpu.MaxTime', 'soon', 'partition.gpu.MaxTime=soon: expected a time such as'],
     ['partition.gpu.OverSubscribe', 'FORCE:4', '"FORCE:4" is not modelled'],
+    ['partition.gpu.MaxMemPerCPU', 100, 'cannot be tried'],
     ['partition.gpu.QOS', 'high', 'site has no QOS "high"; choose from normal'],
     ['qos.norml.MaxJobsPU', 3, 'site has no QOS "norml"; choose from normal'],
     ['account.chemestry.Share', 3, 'choose from chemistry, climate and root'],
@@ -136,14 +140,89 @@ describe('nodes', () => {
     await expect(changed(conf, { 'nodes.all': '+1' })).rejects.toThrow(/of 2 kinds.*nodes.a08 or nodes.a10/);
   });
 
-  test('keep their events, and a warning says that new ones have none', async () => {
-    const row = (node) => `${node}|2024-03-01T10:00:00|2024-03-01T11:00:00|DOWN`;
-    const files = { 'events.txt': table('NodeName|TimeStart|TimeEnd|State', row('a10'), row('a[08-09]')) };
-    const grown = await changed(conf, { 'nodes.small': 3 }, files);
-    expect(grown.events.map(({ nodes }) => nodes)).toEqual([[3], [0, 1]]);
-    expect(grown.warnings.join()).toContain('work through 1 that hold all');
-    expect((await changed(conf, { 'nodes.small': 1 }, files)).events.map(({ nodes }) => nodes)).toEqual([[1], [0]]);
+  const at = (hour) => `2024-03-01T${hour}:00:00`;
+  const hours = ({ nodes, start, end }) => `${nodes}: ${(start / 3600) % 24} to ${(end / 3600) % 24}`;
+
+  test('are out while all the others of their kind are, and the old keep their events', async () => {
+    const rows = [
+      ['a10', 10, 11],
+      ['a08', 12, 15],
+      ['a09', 14, 16],
+      ['a09', 18, 19],
+    ].map(([node, from, until]) => `${node}|${at(from)}|${at(until)}`);
+    const files = { 'events.txt': table('NodeName|TimeStart|TimeEnd', ...rows) };
+    const eventsWith = async (set) => (await changed(conf, set, files)).events.map(hours);
+    expect(await eventsWith({ 'nodes.small': 3 })).toEqual([
+      '3: 10 to 11',
+      '0: 12 to 15',
+      '1: 14 to 16',
+      '1: 18 to 19',
+      '2: 14 to 15',
+    ]);
+    expect(await eventsWith({ 'nodes.small': 1 })).toEqual(['1: 10 to 11', '0: 12 to 15']);
+    expect(await eventsWith({ 'nodes.a10': 2 })).toHaveLength(4);
   });
+
+  test('join a maintenance of their kind and a reservation of the whole machine, but not a course', async () => {
+    const rows = [
+      ['a[08-09]', 'MAINT'],
+      ['a08', 'MAINT'],
+      ['a[08-09]', ''],
+      ['a[08-10]', ''],
+      ['a08', 'ALL_NODES'],
+    ];
+    const files = {
+      'reservations.txt': table(
+        'Name|TimeStart|TimeEnd|NodeName|Flags',
+        ...rows.map((row) => `r|${at(10)}|${at(11)}|${row.join('|')}`),
+      ),
+    };
+    const { reservations } = await changed(conf, { 'nodes.small': 3 }, files);
+    expect(reservations.map(({ nodes }) => nodes.join(''))).toEqual(['012', '0', '01', '0123', '0123']);
+  });
+
+  test('stop with a scenario that names their partition, and a warning says if it names only the old', async () => {
+    const under = async (nodes) => {
+      const scenario = [{ at: 0, outage: { start: 10, duration: 100, nodes } }];
+      const { starts, summary } = await play(
+        conf,
+        [
+          [0, 5, '-t 1'],
+          [20, 5, '-p small'],
+        ],
+        { policy: 'easy', scenario, set: { 'nodes.small': '+1' } },
+      );
+      return [starts[1], summary.warnings.filter((one) => one.includes('none of the new')).length];
+    };
+    expect([await under('a[08-09]'), await under('a08'), await under('small'), await under('ALL')]).toEqual([
+      [20, 1],
+      [20, 0],
+      [110, 0],
+      [110, 0],
+    ]);
+  });
+
+  test("go by an SWF header's name for their partition", async () => {
+    const log = await traceFrom(['; Partition: 8 hybrid', '1 0 0 10 1 -1 -1 1 10 -1 1 1 1 -1 1 8 -1 -1']);
+    const machine = siteOf('NodeName=n CPUs=4; PartitionName=8 Nodes=n');
+    expect(replay(log, { machine, set: { 'nodes.hybrid': '+2' } }).summary.processors).toBe(12);
+  });
+
+  test.each([
+    ['+2', '+1', '+3'],
+    ['+1', '-2', '-1'],
+    ['4', '-1', '3'],
+    ['+2', '6', '6'],
+  ])('%s and then %s make %s', (first, second, sum) => {
+    expect(laidOver({ 'nodes.a': first }, { 'nodes.a': second })).toEqual({ 'nodes.a': sum });
+  });
+});
+
+test('a new default for memory goes to the jobs that had the old one', async () => {
+  const conf = 'NodeName=n CPUs=4 RealMemory=8000; DefMemPerCPU=1000; PartitionName=p Nodes=n Default=YES';
+  const jobs = ['2000M', '1500M'].map((ReqMem) => [0, 10, '-n 2', { NCPUS: 2, ReqCPUS: 2, ReqNodes: 1, ReqMem }]);
+  const { schedule } = await play(conf, jobs, { set: { 'partition.p.DefMemPerCPU': 3000 } });
+  expect([0, 1].map((job) => latestRun(schedule.placements, job).parts[0].held[1])).toEqual([6000, 1500]);
 });
 
 describe('limits', () => {

@@ -174,6 +174,14 @@ test("it sizes one partition's nodes, with or without the other jobs", async () 
   await expect(sized(path, { machine })).rejects.toThrow('vary one kind of node');
 });
 
+test('there is no smallest where a change refuses a job that the site runs', async () => {
+  const machine = await readMachine(fileOf('slurm.conf', 'NodeName=n[1-2] CPUs=1\nPartitionName=1 Nodes=ALL'));
+  const log = swf(2, [[0, 1, 100_000], ...Array(3).fill([10, 1, 30]), [20, 1, 200_000]]);
+  const given = { machine, vary: { 'nodes.1': '4:5' }, set: { 'partition.1.MaxTime': '2d' } };
+  expect((await sized(log, given)).smallest).toBe(4);
+  expect(await sized(log, { ...given, overLimit: 'refuse' })).toMatchObject({ smallest: null, loads: [{ from: 4 }] });
+});
+
 test('a failed run is an error if the answer rests on it', async () => {
   const failingAt = (processors) =>
     definePolicy({

@@ -9,8 +9,10 @@ import { withAssociations, withPartition, withQos } from './fields.ts';
 import { nodesLike, resized } from './nodes.ts';
 import { type Changes, checkChangeName, formOf } from './options.ts';
 
-/** The QOS and accounts that a log names, which the site's tables may lack. */
+/** What a log names, which the site's files may lack. */
 export interface Logged {
+  /** An SWF header's names for the partitions that the log and the machine call by number. */
+  readonly partitions: ReadonlyMap<string, string>;
   readonly qos: readonly string[];
   readonly accounts: readonly string[];
 }
@@ -24,6 +26,13 @@ function withOne(machine: Machine, whole: string, value: string, logged: Logged)
   return subject === 'user'
     ? withAssociations(machine, edit, 'user', [])
     : withAssociations(machine, edit, 'account', logged.accounts);
+}
+
+function spelledFor({ partitions }: Machine, name: string, numbers: Logged['partitions']): string {
+  const has = (wanted: string | undefined): boolean => partitions.some((one) => one.name === wanted);
+  return name.replace(/(?<=^(nodes|partition)\.)[^.]+/i, (own) =>
+    !has(own) && has(numbers.get(own)) ? `${numbers.get(own)}` : own,
+  );
 }
 
 /** The same for two names that change the same thing. */
@@ -41,9 +50,10 @@ export function withChanges(machine: Machine, changes: Changes, logged: Logged):
     .sort(([one], [other]) => stage(one) - stage(other) || (one < other ? -1 : 1));
   const named = new Map<string, string>();
   let changed = machine;
-  for (const [name, value] of ordered) {
-    checkChangeName(name);
-    changed = within(printable(`${name}=${value}`), () => {
+  for (const [written, value] of ordered) {
+    checkChangeName(written);
+    const name = spelledFor(machine, written, logged.partitions);
+    changed = within(printable(`${written}=${value}`), () => {
       const target = targetOf(changed, name);
       if (named.has(target)) throw new SchedsimError(printable(`${named.get(target)} changes the same thing`));
       named.set(target, name);
@@ -57,8 +67,14 @@ export function withChanges(machine: Machine, changes: Changes, logged: Logged):
   });
 }
 
-function rulesOf({ partitions = [], qos = [], associations = [], settings = {} }: Partial<Machine>): Machine['before'] {
-  return { partitions, qos, associations, settings };
+function rulesOf({
+  nodes = [],
+  partitions = [],
+  qos = [],
+  associations = [],
+  settings = {},
+}: Partial<Machine>): Machine['before'] {
+  return { nodes, partitions, qos, associations, settings };
 }
 
 /** Another machine in the place of a site's own, or of a pool. */

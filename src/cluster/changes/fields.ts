@@ -27,6 +27,7 @@ const PARTITION: Keys<Partition> = {
   PriorityTier: ['priorityTier'],
   PriorityJobFactor: ['priorityJobFactor'],
   OverSubscribe: ['exclusive'],
+  Shared: ['exclusive'],
   Exclusive: ['exclusive'],
   PreemptMode: ['preemptMode'],
   QOS: ['qos'],
@@ -35,8 +36,6 @@ const PARTITION: Keys<Partition> = {
   DefMemPerCPU: ['defMemPerCpu', 'defMemPerNode'],
   DefMemPerNode: ['defMemPerCpu', 'defMemPerNode'],
   DefMemPerGPU: ['defMemPerGpu'],
-  MaxMemPerCPU: ['maxMemPerCpu', 'maxMemPerNode'],
-  MaxMemPerNode: ['maxMemPerCpu', 'maxMemPerNode'],
 };
 
 const LIMITS = { GrpJobs: ['grpJobs'], GrpTRES: ['grpTres'], MaxWall: ['maxWall'], Priority: ['priority'] } as const;
@@ -71,6 +70,8 @@ function edited<Subject>(
   [keys, scope]: [Keys<Subject>, Scope],
   read: (fields: Fields, findings: Findings) => Subject,
 ): Partial<Subject> {
+  if (/^MaxMem/i.test(key))
+    throw new SchedsimError('the log gives jobs as the old limit on memory shaped them, so a new one cannot be tried');
   const name = Object.keys(keys).find((known) => columnName(known).toLowerCase() === columnName(key).toLowerCase());
   if (name === undefined) throw unknown(`the model has no field ${quoted(key)} there`, key, Object.keys(keys));
   const seconds = formOf(name) === 'time' ? parseDuration(value) : undefined;

@@ -2,7 +2,7 @@
 import { SchedsimError } from '../../base/errors.ts';
 import { counted, grouped, listed, printable, quoted } from '../../base/text.ts';
 import { MOST_NODES } from '../hostlist.ts';
-import type { Machine, Node, NodeSpan } from '../machine.ts';
+import type { Machine, Node, NodeEvent, NodeSpan } from '../machine.ts';
 import { unknown } from './near.ts';
 
 const MOST_KINDS_NAMED = 4;
@@ -35,7 +35,10 @@ export function nodesLike({ name: site, nodes, partitions }: Machine, name: stri
   return [...nodes.keys()].filter((at) => kinds.has(kindOf(at)));
 }
 
-/** New nodes follow the last of their kind, and go on with its numbers. Those that leave are the last. */
+/**
+ * New nodes follow the last of their kind, and go on with its numbers. Those that leave are the last.
+ * What stopped all the others for upkeep stops the new ones too, or they would seem to gain what no purchase can.
+ */
 export function resized(machine: Machine, name: string, text: string): Machine {
   const like = nodesLike(machine, name);
   const [, sign, digits] = /^([+-]?)(\d{1,9})$/.exec(text) ?? [];
@@ -53,21 +56,54 @@ export function resized(machine: Machine, name: string, text: string): Machine {
     old
       .flatMap((at) => (at === last ? [machine.nodes[at], ...joining] : machine.nodes[at]))
       .flatMap((node) => places.get(node.name) ?? []);
-  const spans = <Span extends NodeSpan>(old: readonly Span[]): Span[] =>
-    old.map((span) => ({ ...span, nodes: moved(span.nodes, []) })).filter((span) => span.nodes.length > 0);
   const kind = new Set(like);
-  const closing = [...machine.reservations, ...machine.events].filter(
-    (span) => span.nodes.length >= like.length && span.nodes.filter((at) => kind.has(at)).length === like.length,
-  );
-  const warning = `The new nodes like ${printable(name)} are in none of the site's reservations and node events, so they work through ${grouped(closing.length)} that hold all the others of their kind.`;
+  const working = machine.nodes.flatMap(({ state }, at) => (state === 'up' ? at : []));
+  const holdsAll = (span: NodeSpan, wanted: readonly number[]): boolean => {
+    const held = new Set(span.nodes);
+    return wanted.every((at) => held.has(at));
+  };
+  const reservations = machine.reservations.map((span) => {
+    const isUpkeep = span.flags.includes('maint') || span.flags.includes('part_nodes');
+    return { ...span, nodes: moved(span.nodes, holdsAll(span, isUpkeep ? like : working) ? fresh : []) };
+  });
+  const newcomers = fresh.map((node) => places.get(node.name) as number);
+  // What stops the only node of a kind may be its own fault.
+  const common = commonEvents(machine.events, like.length > 1 ? kind : new Set(working));
+  const events = [
+    ...machine.events.map((event) => ({ ...event, nodes: moved(event.nodes, []) })),
+    ...common.map((event) => ({ ...event, nodes: newcomers })),
+  ];
   return {
     ...machine,
     nodes,
     partitions: machine.partitions.map((partition) => ({ ...partition, nodes: moved(partition.nodes, fresh) })),
-    reservations: spans(machine.reservations),
-    events: spans(machine.events),
-    warnings: machine.warnings.concat(added > 0 && closing.length > 0 ? warning : []),
+    reservations: reservations.filter((span) => span.nodes.length > 0),
+    events: events.filter((span) => span.nodes.length > 0),
   };
+}
+
+/** The times in which all of some nodes were out. Each node has rows of its own. */
+function commonEvents(events: readonly NodeEvent[], nodes: ReadonlySet<number>): NodeEvent[] {
+  const edges = events.flatMap((event) => [
+    { event, time: event.start, step: 1 },
+    { event, time: event.end ?? Infinity, step: -1 },
+  ]);
+  const depths = new Map<number, number>();
+  const common: NodeEvent[] = [];
+  let since: NodeEvent | undefined;
+  for (const { event, time, step } of edges.sort((one, other) => one.time - other.time || other.step - one.step)) {
+    for (const at of event.nodes.filter((node) => nodes.has(node))) {
+      const depth = (depths.get(at) ?? 0) + step;
+      if (depth === 0) depths.delete(at);
+      else depths.set(at, depth);
+    }
+    if (depths.size === nodes.size) since ??= event;
+    else if (since !== undefined) {
+      if (time > since.start) common.push({ ...since, end: time < Infinity ? time : undefined });
+      since = undefined;
+    }
+  }
+  return common;
 }
 
 function namesAfter(nodes: readonly Node[], last: number, count: number): string[] {

@@ -54,11 +54,28 @@ export function formOf(name: string): 'nodes' | 'time' | 'list' | 'word' {
   return /(TRES\w*|Flags|\.Nodes|\.Preempt)$/i.test(name) ? 'list' : 'word';
 }
 
+/** Later values take the place of earlier ones, but a signed number of nodes adds to what was there. */
+export function laidOver<Values extends Readonly<Record<string, unknown>>>(earlier: Values, later: Values): Values {
+  const sums = Object.entries(later).flatMap(([name, value]) => {
+    const [before, after] = [`${earlier[name]}`, `${value}`];
+    if (formOf(name) !== 'nodes' || !/^[+-]?\d+$/.test(before) || !/^[+-]\d+$/.test(after)) return [];
+    const sum = Number(before) + Number(after);
+    if (sum < 0 && !/^[+-]/.test(before))
+      throw new SchedsimError(`${quoted(name)} is ${before}, so it cannot be ${after} too`);
+    return [[name, `${/^[+-]/.test(before) && sum >= 0 ? '+' : ''}${sum}`]];
+  });
+  return { ...earlier, ...later, ...Object.fromEntries(sums) };
+}
+
+/** The changes to a site among some values, and the others. */
+export function apart<Value>(values: Readonly<Record<string, Value>>): Record<'set' | 'rest', Record<string, Value>> {
+  const where = (wanted: boolean) =>
+    Object.fromEntries(Object.entries(values).filter(([name]) => isChange(name) === wanted));
+  return { set: where(true), rest: where(false) };
+}
+
 /** Settings in which each change has been moved into `set`. */
 export function withChangesInSet<Given extends object>(given: Given): Given & { readonly set?: unknown } {
-  const [own, changes] = [false, true].map((wanted) =>
-    Object.entries(given).filter(([name]) => isChange(name) === wanted),
-  );
-  if (changes.length === 0) return given;
-  return { ...Object.fromEntries(own), set: { ...Object(given).set, ...Object.fromEntries(changes) } } as Given;
+  const { set, rest } = apart<unknown>(Object(given));
+  return Object.keys(set).length === 0 ? given : ({ ...rest, set: { ...Object(given).set, ...set } } as Given);
 }

@@ -74,7 +74,8 @@ export function findingOf(sizing: Sizing): { headline: string; details: string[]
     'and',
   );
   const scope = `${refusal && ' for the other jobs'}${curve.load === 1 ? '' : ` with ${loadText(curve.load)}`}`;
-  const poor = fits.filter(isPoor).at(-1);
+  // To buy too little is the worse mistake, so the replay that holds the least of its waiting is named.
+  const [poor] = fits.filter(isPoor).sort((one, other) => one.ratio - other.ratio);
   const where = poor?.partition === undefined ? '' : ` in partition ${poor.partition}`;
   const headline = [
     `${refusal}To keep ${aim}${scope}, ${answerOf(sizing, curve)}`,

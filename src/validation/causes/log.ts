@@ -25,6 +25,7 @@ const COULD_NOT_RUN: Reason[] = [
   'partitionDown',
   'overPartitionTime',
   'overPartitionNodes',
+  'emptyPartition',
   'noSuchNodes',
   'tooManyNodes',
   'tooManyCpus',

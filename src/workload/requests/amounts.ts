@@ -28,21 +28,24 @@ export function spreadTotals(ask: Ask, stocks: readonly Stock[], gpuType: string
   };
 }
 
-/** What the job asks for, or else the site's default. */
-export function withMemory(shape: Shape, ask: Ask, rules: MemoryRules, stocks: readonly Stock[]): Shape {
+/** What the job asks for, or else the site's default. The log shows the default of the rules `before` any change. */
+export function withMemory(
+  shape: Shape,
+  ask: Ask,
+  [rules, before]: readonly MemoryRules[],
+  stocks: readonly Stock[],
+): Shape {
   const perGpu = (each: number): Shape => ({
     ...shape,
     memoryPerNode: each * shape.gpusPerNode,
     memoryPerCpu: Math.ceil((each * shape.gpusPerTask) / shape.cpusPerTask),
   });
-  const byDefault =
-    rules.defMemPerGpu && shape.gpusPerNode + shape.gpusPerTask > 0
-      ? perGpu(rules.defMemPerGpu)
-      : {
-          ...shape,
-          memoryPerCpu: rules.defMemPerCpu ?? 0,
-          memoryPerNode: rules.defMemPerCpu ? 0 : (rules.defMemPerNode ?? 0),
-        };
+  const [byDefault, logged] = [rules, before].map(({ defMemPerGpu, defMemPerCpu, defMemPerNode }) =>
+    defMemPerGpu && shape.gpusPerNode + shape.gpusPerTask > 0
+      ? perGpu(defMemPerGpu)
+      : { ...shape, memoryPerCpu: defMemPerCpu ?? 0, memoryPerNode: defMemPerCpu ? 0 : (defMemPerNode ?? 0) },
+  );
+  const isNone = ({ memoryPerCpu, memoryPerNode }: Shape): boolean => memoryPerCpu + memoryPerNode === 0;
   if (ask.memoryPerNode !== undefined)
     return { ...shape, memoryPerNode: ask.memoryPerNode, memoryPerCpu: ask.memoryPerCpu ?? 0 };
   if (ask.memoryPerGpu !== undefined) return perGpu(ask.memoryPerGpu);
@@ -60,12 +63,11 @@ export function withMemory(shape: Shape, ask: Ask, rules: MemoryRules, stocks: r
   const { total, nodes, byCpu } = ask.loggedMemory;
   // sacct rounds to a hundredth of its unit.
   const near = (amount: number): boolean => Math.abs(amount - total) <= total / 1000;
-  if (near(byDefault.memoryPerCpu * shape.tasks * shape.cpusPerTask + byDefault.memoryPerNode * nodes))
-    return byDefault;
+  if (near(logged.memoryPerCpu * shape.tasks * shape.cpusPerTask + logged.memoryPerNode * nodes)) return byDefault;
   if (byCpu) return { ...shape, memoryPerCpu: Math.ceil(total / (shape.tasks * shape.cpusPerTask)) };
   // With no default, a job that names no memory gets all of each node's, and ReqMem shows that of one kind of node.
   const whole = stocks.find(({ node }) => near((node.memory ?? 0) * nodes))?.node.memory;
-  if (whole !== undefined && byDefault.memoryPerCpu + byDefault.memoryPerNode === 0)
-    return { ...shape, memoryPerNode: Infinity };
+  if (whole !== undefined && isNone(logged))
+    return isNone(byDefault) ? { ...shape, memoryPerNode: Infinity } : byDefault;
   return { ...shape, memoryPerNode: whole ?? Math.ceil(total / nodes) };
 }

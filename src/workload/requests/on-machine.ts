@@ -52,16 +52,19 @@ export function fitTrace(given: Trace, machine: Machine): Trace {
   for (let at = 0; at < count; at++) {
     const reading = records.procs[at] > 0 ? reader.read(at) : NO_REQUEST;
     const isStated = records.estimate[at] > 0;
-    const asked = isStated ? records.estimate[at] : records.run[at] - ENFORCED_WITHIN;
-    const { longest } = reading;
-    const isCut = asked > longest && asked <= reading.adaptsUpTo;
+    const { longest, adaptsUpTo } = reading;
+    const [ran, within] = [records.run[at], records.run[at] - ENFORCED_WITHIN];
+    const timedOut = !isStated && records.state !== undefined && /^TIMEOUT/i.test(labelAt(records.state, at) ?? '');
+    // A job with no limit of its own asks for what it ran, less any seconds that Slurm took to stop it.
+    const asked = isStated ? records.estimate[at] : timedOut || ran > adaptsUpTo ? within : ran;
+    const isCut = asked > longest && asked <= adaptsUpTo;
     if (isCut) cutTo ??= new Float64Array(new SharedArrayBuffer(8 * count)).fill(Infinity);
     if (isCut && cutTo) cutTo[at] = longest;
     const limit = isStated
       ? undefined
       : isCut
         ? Math.ceil(asked / longest) * longest
-        : defaultLimit(machine, reading, asked);
+        : defaultLimit(machine, reading, within);
     request[at] = reading.request?.id ?? -1;
     note[at] =
       limit === undefined ? reading.note : reader.noteOf([...reader.notes[reading.note], 'limitFromPartition']);
@@ -227,19 +230,23 @@ class RequestReader {
     if (named.length === 0) return refused('unknownPartition');
     const { partitions, overLimit } = this.machine;
     const limitIn = (partition: number, limits = this.limits): TimeLimit => limits.of(at, partitions[partition]?.name);
-    const longestUnder = (limits: TimeLimits): number => Math.max(...named.map((one) => limitIn(one, limits).seconds));
     const { limitsBefore } = this;
-    const byDefault = limitsBefore ? longestUnder(limitsBefore) : 0;
+    const byDefault = limitsBefore ? Math.max(...named.map((one) => limitIn(one, limitsBefore).seconds)) : 0;
     const adaptsUpTo = overLimit === undefined ? byDefault : overLimit === 'refuse' ? 0 : Infinity;
-    const [asked, longest] = [this.trace.records.estimate[at], longestUnder(this.limits)];
-    // Nothing can run in pieces of no length.
-    if (longest === 0 || (asked > longest && asked > adaptsUpTo)) return refused(limitIn(named[0]).reason);
+    const asked = this.trace.records.estimate[at];
+    // A job has its limit cut only if no partition that allows it can run the job, and then as little as may be.
+    const cuts =
+      asked > adaptsUpTo
+        ? []
+        : named.map((one) => limitIn(one).seconds).filter((seconds) => seconds > 0 && seconds < asked);
     const anySize = this.isOfAnySize(at);
-    const venues = named
-      .filter((partition) => limitIn(partition).seconds >= Math.min(asked, longest))
-      .map((partition) => ({ partition, anySize }));
+    const choices = [Math.max(asked, 1), ...cuts.sort((one, other) => other - one)]
+      .map((least) => named.filter((one) => limitIn(one).seconds >= least).map((partition) => ({ partition, anySize })))
+      .filter((venues) => venues.length > 0);
+    if (choices.length === 0) return refused(limitIn(named[0]).reason);
     let refusal: Reason = 'tooManyCpus';
-    for (const ask of asksOf(stated, this.sizes)) {
+    const asks = [...asksOf(stated, this.sizes)];
+    for (const [venues, ask] of choices.flatMap((own) => asks.map((one) => [own, one] as const))) {
       const made = this.requests.make(ask, venues);
       if (typeof made === 'string') refusal = made;
       else {

@@ -99,6 +99,7 @@ export class Requests {
   private inPartition(ask: Ask, { partition, anySize }: Venue): Option | Reason {
     const rules: Partition | undefined = this.machine.partitions[partition];
     if (rules?.state === 'down' || rules?.state === 'inactive') return 'partitionDown';
+    if (rules?.nodes.length === 0) return 'emptyPartition';
     const key = JSON.stringify([partition, ask.constraint, ask.only, ask.except]);
     const choice = this.choices.get(key) ?? this.choose(ask, rules);
     this.choices.set(key, choice);
@@ -156,7 +157,9 @@ export class Requests {
       gpuType: gpusPerNode + gpusPerTask > 0 ? gpuType : '',
       exclusive: Boolean(ask.exclusive || this.wholeNodes || partition?.exclusive),
     };
-    return counts ? withMemory(bare, spread, partition ?? this.siteRules, choice.stocks) : bare;
+    const rules = partition ?? this.siteRules;
+    const before = this.machine.before?.partitions.find(({ name }) => name === partition?.name) ?? rules;
+    return counts ? withMemory(bare, spread, [rules, before], choice.stocks) : bare;
   }
 
   /** As the machine spells it. Where the machine names no types, any GPU will do. */
