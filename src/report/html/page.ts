@@ -34,6 +34,7 @@ details .verdict { font-size: 1rem; margin-top: 1rem; }
 figure { margin: 0; break-inside: avoid; }
 figure > svg { display: block; width: 100%; max-width: 34rem; height: auto; }
 button { font: inherit; font-size: .8rem; color: #005c91; background: none; border: 0; padding: .25rem 0; cursor: pointer; text-decoration: underline; }
+.beside { display: flex; flex-wrap: wrap; gap: 0 2.5rem; align-items: start; }
 .scroll { overflow-x: auto; margin: .5rem 0; }
 table { border-collapse: collapse; font-size: .9rem; font-variant-numeric: tabular-nums; overflow-wrap: normal; }
 th, td { padding: .2rem 0 .2rem 1rem; text-align: right; border-bottom: 1px solid #e6e9ec; }

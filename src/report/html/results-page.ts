@@ -164,7 +164,7 @@ function overview(results: Results, comparisons: readonly Comparison[]): Section
   const sideBySide = isSideBySide(results);
   const fairness = sideBySide && hasFairness(results) ? ` ${FAIRNESS_NOTE}` : '';
   const table = sideBySide
-    ? html`<div class="grid">${htmlTable(measureRows(results, 0))}${htmlFacts(cellFacts(results, 0))}</div>`
+    ? html`<div class="beside">${htmlTable(measureRows(results, 0))}${htmlFacts(cellFacts(results, 0))}</div>`
     : htmlTable([heading, ...rows.slice(0, MOST.rows)], 2);
   return {
     title: 'Overview',
