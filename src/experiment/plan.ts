@@ -131,9 +131,12 @@ export function planFor(experiment: Experiment): (traces: readonly Trace[]) => P
     names.length > 0
       ? experiment.variants.map(({ axes }, at) => ({ name: names[at], axes }))
       : [{ name: null, axes: {} }];
+  // Other policies keep each job's recorded Eligible, so slurm would win by its inferred dependencies alone.
+  const isMixed = new Set(arms.flatMap(({ policy }) => (policy ? readsJobsItsOwnWay(policy) : []))).size > 1;
+  const common: Axes = { ...(isMixed && { dependencies: ['stated'] }), ...experiment.axes };
   const grid = experiment.traces.flatMap((entry, log) =>
     variants.flatMap((variant) => {
-      const axes = { ...experiment.axes, ...entry.axes, ...variant.axes };
+      const axes = { ...common, ...entry.axes, ...variant.axes };
       return combinations(axes).map((values) => ({
         words: [variant.name ?? [], swept(axes, values).map(([name, value]) => `${flagName(name)} ${value}`)].flat(),
         cell: { log, variant: variant.name, settings: resolveSettings(values) },

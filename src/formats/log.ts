@@ -74,8 +74,10 @@ export class Log {
   /** Whether its ids are only the numbers of its rows. */
   numbered = false;
   unit: Trace['unit'];
-  /** Present if the file holds no jobs, but more about those of a log: a text for each job's id. */
-  supplement: { readonly of: 'reason' | 'script'; readonly byId: Map<string, string> } | undefined;
+  /** Present if the file holds no jobs, but more about those of a log: a text for each job's id, if only of a part. */
+  supplement:
+    | { readonly of: 'reason' | 'script'; readonly byId: Map<string, string>; readonly partial?: Set<string> }
+    | undefined;
   readonly settings: ReadSettings;
   readonly columns = new Columns((cause) => this.refusal(cause));
   readonly header: string[] = [];

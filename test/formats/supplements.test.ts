@@ -5,7 +5,7 @@ import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { packTrace, unpackTrace } from '../../src/experiment/distributed/parcel.ts';
 import { logsAmong } from '../../src/formats/several.ts';
-import { readMachine, readTrace, replay } from '../../src/index.ts';
+import { compare, readMachine, readTrace, replay } from '../../src/index.ts';
 import { parseSubmitLine } from '../../src/workload/requests/submit-line.ts';
 import { labelAt } from '../../src/workload/trace.ts';
 import { sacctLines, siteOf, table } from '../slurm/support.ts';
@@ -31,6 +31,25 @@ function filesOf(jobs, ...others) {
 const lastStart = (trace) =>
   replay(trace, { policy: 'slurm', machine: siteOf('NodeName=n1 CPUs=8') }).schedule.start.at(-1);
 
+test.each([
+  ['#SBATCH -J third', '-n 1', false],
+  ['#PBS -W depend=afterok:2', '-n 1', true],
+  ['#SBATCH -J third', '--comment=a b --array=0-5%2', true],
+])('with the script %s and the flags %s, inference goes on: %s', async (directive, flags, goesOn) => {
+  const jobs = [JOBS[0], JOBS[1], [0, 50, flags, { eligible: 501 }]];
+  const trace = await readTrace(filesOf(jobs, scriptOf(3, `#!/bin/sh\n${directive}\n`)));
+  expect(lastStart(trace) < 501).toBe(goesOn);
+});
+
+test('slurm infers nothing in a comparison with a policy that cannot follow it', { tags: 'slow' }, async () => {
+  const [trace, machine] = [await readTrace(filesOf(JOBS)), siteOf('NodeName=n1 CPUs=8')];
+  const inferred = async (options) =>
+    (await compare(trace, { machine, workers: 1, ...options })).cases[0].policies[1].jobs.altered.dependencyInferred;
+  expect(await inferred({ policies: ['easy', 'slurm'] })).toBeUndefined();
+  expect(await inferred({ policies: ['recorded', 'slurm'] })).toBe(1);
+  expect(await inferred({ policies: ['easy', 'slurm'], dependencies: 'inferred' })).toBe(1);
+});
+
 describe('a script', () => {
   const flagsOf = async (body, line = '') => {
     const { records } = await readTrace(filesOf([[0, 9, line]], scriptOf(1, `#!/bin/sh\n${body}`)));
@@ -42,6 +61,7 @@ describe('a script', () => {
     ['#SBATCH -n 4 # or -n 8\n##SBATCH -c 2\n #SBATCH -N 2\n', { ntasks: '4' }],
     ['#SBATCH -n 4\nmodule load gcc\n#SBATCH -c 2\n', { ntasks: '4' }],
     ['#SBATCH -J "my #1 job" -d afterok:7\n', { 'job-name': 'my#1job', dependency: 'afterok:7' }],
+    ['#SBATCH --container-image x --mem 5\n#SBATCH -c 2\n', { 'container-image': '', mem: '5', 'cpus-per-task': '2' }],
     ['#SBATCH --comment "" -n 4\n#SBATCH hetjob\n#SBATCH -n 9\n', { comment: '', ntasks: '4' }],
     [`#SBATCH -n 4${scriptOf(2, '#!/bin/sh\n#SBATCH -c 2\n')}`, { ntasks: '4' }],
   ])('%j is read as sbatch reads it', async (body, flags) => {

@@ -14,10 +14,12 @@ const WORD = /#.*|(?:"[^"]*"|'[^']*'|\\.|[^\s#"'\\])+/g;
 /** Keeps only each script's flags, as a line of sbatch. */
 export async function readScripts(text: Chunks, log: Log): Promise<void> {
   const byId = new Map<string, string>();
+  const partial = new Set<string>();
   let script: Script | undefined;
   let previous = '';
   const finish = (): void => {
-    if (script?.exists) byId.set(detached(script.id), detached(script.line));
+    if (script?.exists) byId.set(detached(script.id), detached(submitLineOf(script.flags)));
+    if (script?.isPartial) partial.add(detached(script.id));
   };
   await eachLine(text, log, (line) => {
     const heading = RULE.test(line) ? HEADING.exec(previous) : null;
@@ -31,7 +33,7 @@ export async function readScripts(text: Chunks, log: Log): Promise<void> {
     throw log.refusal('no row of dashes follows its headings, as in the output of sacct --batch-script');
   script.add(previous);
   finish();
-  log.supplement = { of: 'script', byId };
+  log.supplement = { of: 'script', byId, partial };
 }
 
 /** As sbatch does, it reads the `#SBATCH` lines up to the first command. Of a heterogeneous job, the first part. */
@@ -39,24 +41,25 @@ class Script {
   readonly id: string;
   /** sbatch takes only scripts that name their interpreter. */
   exists = false;
+  readonly flags = new Map<string, string>();
+  /** sbatch also follows the directives of PBS and LSF, which are not read here. */
+  isPartial = false;
   private isOver = false;
-  private readonly words: string[] = [];
 
   constructor(id: string) {
     this.id = id;
-  }
-
-  get line(): string {
-    return submitLineOf(parseSubmitLine(`sbatch ${this.words.join(' ')}`) ?? new Map());
   }
 
   add(line: string): void {
     this.isOver ||= /^\s*[^\s#]|^#SBATCH\s*(het|pack)job\b/.test(line);
     if (this.isOver) return;
     this.exists ||= line.startsWith('#!');
-    for (const [word] of /^#(?:SBATCH|SLURM)(.*)/.exec(line)?.[1].matchAll(WORD) ?? []) {
-      if (!word.startsWith('#'))
-        this.words.push(word.replace(/"([^"]*)"|'([^']*)'|\\(.)/g, '$1$2$3').replace(/[\s"']/g, '') || '""');
-    }
+    this.isPartial ||= /^#(PBS|BSUB)/.test(line);
+    const words = Array.from(/^#(?:SBATCH|SLURM)(.*)/.exec(line)?.[1].matchAll(WORD) ?? [], ([word]) => word)
+      .filter((word) => !word.startsWith('#'))
+      .map((word) => word.replace(/"([^"]*)"|'([^']*)'|\\(.)/g, '$1$2$3').replace(/[\s"']/g, '') || '""');
+    // The value of a plugin's option would end the reading, so each long option is read afresh.
+    for (const part of words.length > 0 ? words.join(' ').split(/ (?=--)/) : [])
+      for (const [name, value] of parseSubmitLine(`sbatch ${part}`) ?? []) this.flags.set(name, value);
   }
 }

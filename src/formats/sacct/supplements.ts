@@ -59,15 +59,16 @@ export function supplement(log: Log, format: string, supplements: readonly Log[]
   }
   const scripted = new Set<number>();
   for (const file of supplements) {
-    const { of, byId } = file.supplement as NonNullable<Log['supplement']>;
+    const { of, byId, partial } = file.supplement as NonNullable<Log['supplement']>;
     let matched = 0;
     for (let at = 0; at < columns.count; at++) {
       const id = columns.idAt(at);
-      const text = byId.get(String(id)) ?? byId.get(String(details.amountAt('rawId', at)));
+      const key = byId.has(String(id)) ? String(id) : String(details.amountAt('rawId', at));
+      const text = byId.get(key);
       if (text === undefined || jobOf(at) !== jobOf(latest.get(id) as number)) continue;
       matched++;
       if (of === 'reason') details.set(at, { reason: text });
-      else if (scripted.size < scripted.add(at).size) addScript(log, at, text);
+      else if (scripted.size < scripted.add(at).size) addScript(log, at, text, !partial?.has(key));
     }
     for (const warning of file.warnings()) log.warn(`${file.label}: ${warning}`);
     const cause =
@@ -77,11 +78,13 @@ export function supplement(log: Log, format: string, supplements: readonly Log[]
   tallyUp(log.altered, 'scriptRead', scripted.size);
 }
 
-function addScript({ columns: { details } }: Log, at: number, script: string): void {
+function addScript({ columns: { details } }: Log, at: number, script: string, isRead: boolean): void {
   const line = details.textAt('submitLine', at) ?? '';
   const given = parseSubmitLine(line);
-  // A value with a space in it ends the reading of a SubmitLine, and may hide a dependency behind it.
-  const isWhole = given !== undefined && (given.has('dependency') || !/\s(-d|--dep)/.test(line));
+  // A value with a space in it ends the reading of a SubmitLine, and may hide a dependency or a throttle behind it.
+  const hides = (flag: string, sign: RegExp): boolean => !given?.has(flag) && sign.test(line);
+  const isWhole =
+    isRead && given !== undefined && !hides('dependency', /\s(-d|--dep)/) && !hides('array', /\s(-a|--arr)/);
   details.set(at, {
     submitLine: submitLineOf(parseSubmitLine(script) ?? new Map(), given),
     wholeLine: isWhole ? 1 : -1,
