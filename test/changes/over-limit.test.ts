@@ -6,6 +6,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { explain } from '../../src/authoring/explain.ts';
 import { compare, replay, simulate } from '../../src/index.ts';
+import { History } from '../../src/live/history.ts';
 import { audit } from '../../src/metrics/audit.ts';
 import { ganttOf } from '../../src/metrics/gantt.ts';
 import { jobsAsBatsim } from '../../src/report/jobs/batsim.ts';
@@ -70,6 +71,16 @@ describe('split', () => {
       .join(' ');
     expect(story.match(/Its next piece was submitted/g)).toHaveLength(2);
     expect(story).toMatch(/It ended, having run for 25m 00s in all\.$/);
+  });
+
+  test('the live view counts it once, and shows no piece as lost', async () => {
+    const run = simulate(await logOf(JOBS), { policy: 'fcfs', machine: siteOf(ONE_CPU), set });
+    const history = new History(run.engine.jobs, 0);
+    run.engine.observe({ hear: (happening, entry) => history.hear(happening, entry, run.engine.jobs) });
+    run.finish();
+    expect(history.ended.map(({ kind }) => kind)).toEqual(Array(5).fill('run'));
+    expect(history.mean('wait')).toBe(500);
+    expect(history.mean('slowdown')).toBeCloseTo((2000 / 1500 + 800 / 300 + 700 / 200) / 3, 12);
   });
 
   test('a failure loses only the piece that it hits, and a cancel all of them', async () => {
