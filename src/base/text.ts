@@ -56,6 +56,11 @@ export function listed(items: readonly string[], conjunction: 'and' | 'or'): str
   return items.length < 2 ? items.join('') : `${items.slice(0, -1).join(', ')} ${conjunction} ${items.at(-1)}`;
 }
 
+/** "a, b, c and 4 more". `rest` gives other words for those that are not named. */
+export function firstFew(items: readonly string[], rest = (count: number) => `${grouped(count)} more`): string {
+  return listed(items.slice(0, 3).concat(items.length > 3 ? rest(items.length - 3) : []), 'and');
+}
+
 const SECONDS_IN = { s: 1, m: 60, h: 3600, d: 86_400, w: 604_800 };
 
 /** Seconds in the two largest units that apply: "42s", "3m 05s", "2h 10m", "4d 07h". */

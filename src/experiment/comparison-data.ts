@@ -5,11 +5,11 @@ import type { Settings } from '../replay/settings.ts';
 import type { Verdict } from './interval.ts';
 import type { Costs } from './judging/costs.ts';
 import { type Doubt, NO_PERIODS, voided } from './judging/periods.ts';
-import type { AgainstRecord, Fit } from './judging/record.ts';
-import { isTooMuch } from './judging/work.ts';
+import type { AgainstRecord, Fit, RecordedChange } from './judging/record.ts';
+import { isTooMuch, type LeftOut } from './judging/work.ts';
 import type { Log, Plan } from './plan.ts';
 import { leftOutInCases } from './ranking.ts';
-import { comparisonsOf, fitAt, type GroupRatio } from './ratios.ts';
+import { comparisonAt, comparisonsOf, fitAt, type GroupRatio } from './ratios.ts';
 import { publishedPolicy } from './recorded.ts';
 import { detailAt, type Results, runAt } from './results.ts';
 import type { RunMeasures } from './run.ts';
@@ -32,6 +32,9 @@ export interface ArmData
   readonly verdict?: Verdict;
   readonly voided?: Doubt;
   readonly againstRecord?: AgainstRecord;
+  readonly poorPartitions?: readonly RecordedChange[];
+  /** The partitions of whose work it leaves out too much. */
+  readonly partitionsLeftOut?: LeftOut['partitions'];
   /** The share of the baseline's work that it leaves out, and the share of its own that the baseline leaves out. */
   readonly workLeftOut?: number;
   readonly workOnlyHere?: number;
@@ -59,17 +62,19 @@ export function comparisonData(results: Results, store: Store): ComparisonData {
     const { measures, error } = runAt(results, { cell, arm, replication: 0 });
     const { score: _score, shared: _shared, starts, fit, asLogged, warnings, ...figures } = measures ?? {};
     const detail = detailAt(results, store, cell, arm);
-    const against = arm > 0 ? comparisons[cell * (arms.length - 1) + arm - 1] : undefined;
+    const against = comparisonAt(results, comparisons, cell, arm);
     const behind = arms.length === 1 && measures ? leftOutInCases(results)[cell] : undefined;
     const periods =
       behind && isTooMuch(behind) ? voided(NO_PERIODS, 'other work') : measures && against?.groups[0].periods;
     return {
       ...{ label, policy: publishedPolicy(policy), whatIf, error, verdict: periods?.verdict, voided: periods?.voided },
-      ...(behind && { workLeftOut: behind.share }),
+      ...(behind && { workLeftOut: behind.share, partitionsLeftOut: behind.partitions }),
       ...(measures &&
         against && {
           againstRecord: against.againstRecord,
           workLeftOut: against.leftOut[1].share,
+          partitionsLeftOut: against.leftOut[1].partitions,
+          poorPartitions: against.poorPartitions,
           workOnlyHere: against.leftOut[0].share,
           unchanged: against.unchanged,
         }),

@@ -42,6 +42,11 @@ export function ratioAt(log: number): number {
   return (quotient - 1) / Math.min(quotient, 1);
 }
 
+/** An R as the arm's value over the baseline's. */
+export function quotientAt(ratio: number): number {
+  return ratio > 0 ? 1 / (1 + ratio) : 1 - ratio;
+}
+
 const quantiles = new Map<number, number>();
 
 /** For a 95% interval. Rounded, so that no last digit depends on the platform's Math.pow. */

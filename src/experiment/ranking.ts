@@ -3,11 +3,11 @@ import { gainOf, type Pair } from './interval.ts';
 import {
   type Doubt,
   type Evidence,
+  footingOf,
   NO_PERIODS,
   type Periods,
   periodsBetween,
   voided,
-  weaknessesOf,
 } from './judging/periods.ts';
 import type { Spread } from './judging/spread.ts';
 import { isTooMuch, type LeftOut, leftOutBeyond, NOTHING } from './judging/work.ts';
@@ -29,8 +29,8 @@ export interface Standing {
   readonly periods: readonly Periods[];
   /** Whether its values are of other jobs than the rest. */
   readonly apart: boolean;
-  /** The greatest share, in any case, that it leaves out of the work that another runs. */
-  readonly leftOut: number;
+  /** The most, in any case, that it leaves out of the work that another runs. */
+  readonly leftOut: LeftOut;
   /** Why it has no claim to a place by its values, and comes after all that have one. */
   readonly barred?: Doubt;
 }
@@ -51,12 +51,12 @@ interface Showing {
   /** The value, on a scale that all share. */
   readonly level: number;
   readonly apart: boolean;
-  readonly leftOut: number;
+  readonly leftOut: LeftOut;
   /** What voids its verdict against the baseline, the length of the log apart. */
   readonly unlike?: Doubt;
   readonly evidence?: Evidence;
-  /** Two showings can be paired by period if they have the same footing. */
-  readonly footing?: string;
+  /** Two showings can be paired by period if this is the same. */
+  readonly jobs?: string;
   readonly spread?: Spread;
   /** Of any arm but the baseline: the baseline, on the jobs that the two share. */
   readonly baseline?: Spread;
@@ -74,7 +74,7 @@ export function rankingsOf(results: Results, store: Store): Ranking[] {
   const { arms, cells, logs } = results;
   const casesOf = (log: number): Entrant[] =>
     cells.flatMap(({ label, log: own }, cell) =>
-      own === log ? { label, showings: [alone(results, store, cell, leftOutInCases(results)[cell].share)] } : [],
+      own === log ? { label, showings: [alone(results, store, cell, leftOutInCases(results)[cell])] } : [],
     );
   const rankings =
     known.get(results) ??
@@ -87,7 +87,7 @@ export function rankingsOf(results: Results, store: Store): Ranking[] {
 
 const shortfalls = new WeakMap<Results, LeftOut[]>();
 
-/** For a sweep of one arm: what each case leaves out of the work that the fullest case of its log runs. */
+/** Under the first arm: what each case leaves out of the work that the fullest case of its log runs. */
 export function leftOutInCases(results: Results): LeftOut[] {
   const { cells, logs } = results;
   const found = shortfalls.get(results);
@@ -103,24 +103,23 @@ export function leftOutInCases(results: Results): LeftOut[] {
   return leftOut;
 }
 
-function alone(results: Results, store: Store, cell: number, leftOut: number): Showing | undefined {
+function alone(results: Results, store: Store, cell: number, leftOut: LeftOut): Showing | undefined {
   const { measures } = runAt(results, { cell, arm: 0, replication: 0 });
   const score = measures && scoreIn(measures);
   const value = score?.groups[0].value;
   if (typeof value !== 'number') return undefined;
   const breakdown = detailAt(results, store, cell, 0)?.breakdown;
   const evidence = breakdown && evidenceAt(results, { cell, arm: 0 }, breakdown);
-  const footing = `jobs ${score?.fingerprint}`;
-  return { value, level: value, apart: false, leftOut, evidence, footing, spread: breakdown?.groups[0] };
+  const jobs = `jobs ${score?.fingerprint}`;
+  return { value, level: value, apart: false, leftOut, evidence, jobs, spread: breakdown?.groups[0] };
 }
 
 /** Marks the cases whose jobs are not those of the first case that does the log's work. */
 function withOutsiders(entrants: readonly Entrant[]): Entrant[] {
-  const footing = entrants.find(({ showings: [one] }) => one && !isTooMuch({ share: one.leftOut }))?.showings[0]
-    ?.footing;
+  const jobs = entrants.find(({ showings: [one] }) => one && !isTooMuch(one.leftOut))?.showings[0]?.jobs;
   return entrants.map(({ label, showings: [one] }) => ({
     label,
-    showings: [one && { ...one, apart: one.footing !== footing }],
+    showings: [one && { ...one, apart: one.jobs !== jobs }],
   }));
 }
 
@@ -129,8 +128,12 @@ function workOver([baseline, arm]: Pair<LeftOut>): number {
   return baseline.share < 1 ? (1 - arm.share) / (1 - baseline.share) : 0;
 }
 
+function worseOf(one: LeftOut, other: LeftOut): LeftOut {
+  return (Number(isTooMuch(other)) - Number(isTooMuch(one)) || other.share - one.share) > 0 ? other : one;
+}
+
 function barOf({ leftOut, unlike }: Showing): Doubt | undefined {
-  return isTooMuch({ share: leftOut }) ? 'other work' : unlike === 'other model' ? unlike : undefined;
+  return isTooMuch(leftOut) ? 'other work' : unlike === 'other model' ? unlike : undefined;
 }
 
 function armsOf(results: Results, store: Store): Entrant[] {
@@ -140,7 +143,9 @@ function armsOf(results: Results, store: Store): Entrant[] {
     const others = comparisons.slice(cell * (arms.length - 1), (cell + 1) * (arms.length - 1));
     // An arm may run work that the baseline refuses. Every arm that does not is then behind it too.
     const fullest = others.reduce((most, { leftOut }) => Math.max(most, workOver(leftOut)), 1);
-    const missed = others.reduce((most, { leftOut: [own] }) => Math.max(most, own.share), 0);
+    const missed = others.map(({ leftOut }) => leftOut[0]).reduce(worseOf);
+    const runOf = (arm: number) => runAt(results, { cell, arm, replication: 0 }).measures;
+    const fuller = missed.partitions && runOf(others.findIndex(({ leftOut }) => leftOut[0] === missed) + 1);
     const first = alone(results, store, cell, missed);
     if (first === undefined) return [];
     const showings = others.map(({ arm, pairing, leftOut, groups: [all] }): Showing | undefined => {
@@ -150,33 +155,37 @@ function armsOf(results: Results, store: Store): Entrant[] {
       const unlike = periods.voided === 'other model' || periods.voided === 'idle nodes' ? periods.voided : undefined;
       // A value on fewer jobs is low or high for that alone, so it is placed by how it changes the baseline's.
       const scaled = baseline > 0 ? value * (first.value / baseline) : value;
+      const own = runOf(arm);
+      const behind = {
+        ...(own && fuller ? leftOutBeyond(own, fuller) : NOTHING),
+        share: 1 - workOver(leftOut) / fullest,
+      };
       return {
         ...{ value, level: unlike === 'idle nodes' ? first.value : scaled, apart: pairing !== 'same', unlike },
-        leftOut: Math.max(leftOut[1].share, 1 - workOver(leftOut) / fullest),
+        leftOut: worseOf(leftOut[1], behind),
         evidence: sides && evidenceAt(results, { cell, arm }, sides[0]),
-        ...{ footing: `${jobs} ${baseline}`, baseline: sides?.[0].groups[0], spread: sides?.[1].groups[0] },
+        ...{ jobs: `${jobs} ${baseline}`, baseline: sides?.[0].groups[0], spread: sides?.[1].groups[0] },
       };
     });
     // A case in which only the baseline finished would leave nothing to rank.
-    return showings.some(Boolean) ? [[{ ...first, footing: undefined }, ...showings]] : [];
+    return showings.some(Boolean) ? [[{ ...first, jobs: undefined }, ...showings]] : [];
   });
   return arms.map(({ label }, arm) => ({ label, showings: cases.map((showings) => showings[arm]) }));
 }
 
 function periodsOf(first: Showing, other: Showing): Periods {
   const [one, another]: Pair<Spread | undefined> =
-    first.footing === undefined
+    first.jobs === undefined
       ? [other.baseline, other.spread]
-      : other.footing === undefined
+      : other.jobs === undefined
         ? [first.spread, first.baseline]
-        : [first.spread, first.footing === other.footing ? other.spread : undefined];
+        : [first.spread, first.jobs === other.jobs ? other.spread : undefined];
   if (first === other) return NO_PERIODS;
-  const periods = one && another ? periodsBetween(one, another) : NO_PERIODS;
-  const evidence = [first, other].flatMap((side) => side.evidence ?? []);
-  const weakness = periods.count > 0 ? weaknessesOf(evidence).at(0)?.doubt : undefined;
   // Idle nodes add nothing to the baseline, but any other arm may still differ from both.
   const idle = [first, other].some(({ unlike }) => unlike === 'idle nodes') && gainOf(first.level, other.level) === 0;
-  return voided(periods, barOf(other) ?? barOf(first) ?? (idle ? 'idle nodes' : weakness));
+  const doubt = barOf(other) ?? barOf(first) ?? (idle ? 'idle nodes' : undefined);
+  const footing = doubt || !first.evidence || !other.evidence ? { doubt } : footingOf([first.evidence, other.evidence]);
+  return one && another ? periodsBetween(one, another, footing) : voided(NO_PERIODS, doubt);
 }
 
 function ranked(log: string | null, entrants: readonly Entrant[]): Ranking[] {
@@ -198,8 +207,8 @@ function ranked(log: string | null, entrants: readonly Entrant[]): Ranking[] {
       : showings.reduce((sum, { level }) => sum + level, 0) / showings.length;
   const order = finished
     .map(({ label, showings }) => {
-      const [barred, leftOut] = [barredBy(showings), showings.reduce((most, one) => Math.max(most, one.leftOut), 0)];
-      return { label, showings, level: typical(showings), barred, leftOut, behind: barred ? 1 + leftOut : 0 };
+      const [barred, leftOut] = [barredBy(showings), showings.map((one) => one.leftOut).reduce(worseOf)];
+      return { label, showings, level: typical(showings), barred, leftOut, behind: barred ? 1 + leftOut.share : 0 };
     })
     .sort((one, other) => gainOf(one.behind, other.behind) || gainOf(one.level, other.level));
   const [first] = order;

@@ -3,19 +3,21 @@ import type { Group } from '../metrics/measures.ts';
 import { overloadOf } from '../metrics/overload.ts';
 import { classLabel } from '../workload/workload.ts';
 import { type Interval, type Pair, pairedInterval, ratioOf } from './interval.ts';
-import { type Contrast, type Costs, costsOf } from './judging/costs.ts';
-import type { SiteChange } from './judging/effect.ts';
+import { type Contrast, type Costs, costsOf, isComparable } from './judging/costs.ts';
+import { allIdle, type SiteChange } from './judging/effect.ts';
 import { ALL_JOBS } from './judging/jobs.ts';
 import {
   type Doubt,
   type Evidence,
+  type Footing,
+  footingOf,
   NO_PERIODS,
   type Periods,
   periodsBetween,
   voided,
   weaknessesOf,
 } from './judging/periods.ts';
-import type { AgainstRecord, Fit } from './judging/record.ts';
+import { type AgainstRecord, type Fit, poorPartitions, type RecordedChange } from './judging/record.ts';
 import type { Breakdown, Score } from './judging/scores.ts';
 import type { GroupValue } from './judging/spread.ts';
 import { isTooMuch, type LeftOut, leftOutBeyond, NOTHING } from './judging/work.ts';
@@ -27,7 +29,7 @@ import type { Store } from './store.ts';
 /** All jobs, a class or a priority, on the log as it is. Its figures are null if a run did not finish. */
 export interface GroupRatio extends Contrast {
   /** Over the replications that both finished. Null against `recorded`, which cannot be shaken. */
-  readonly interval: Interval | null;
+  readonly interval: (Interval & Pick<Periods, 'voided'>) | null;
   /** Their count is 0 if a run did not finish, or was stored without periods. */
   readonly periods: Periods;
 }
@@ -48,6 +50,9 @@ export interface Comparison {
   readonly site?: SiteChange;
   /** Present if the log records waits, and the baseline replays it as it was. */
   readonly againstRecord?: AgainstRecord;
+  /** Where a what-if has its effect in partitions whose replay is far from their record. */
+  readonly poorPartitions: readonly RecordedChange[];
+  readonly footing: Footing;
   /** Why the interval over periods may be too narrow. */
   readonly warnings: readonly string[];
 }
@@ -142,7 +147,7 @@ export function fitAt(results: Results, cell: number): Fit | undefined {
 }
 
 /** What two finished runs show of each other, whatever the measure. */
-function conductBetween(
+export function conductBetween(
   baseline: RunMeasures | undefined,
   own: RunMeasures | undefined,
 ): Pick<Comparison, 'leftOut' | 'unchanged' | 'site' | 'againstRecord'> {
@@ -154,7 +159,7 @@ function conductBetween(
   const seconds = isPaired ? after.replayed - before.replayed : 0;
   const againstRecord = isPaired ? { seconds, share: seconds / before.recorded } : shared?.againstRecord;
   return {
-    leftOut: shared?.leftOut ?? [leftOutBeyond(baseline, own), leftOutBeyond(own, baseline)],
+    leftOut: [leftOutBeyond(baseline, own, shared?.leftOut?.[0]), leftOutBeyond(own, baseline, shared?.leftOut?.[1])],
     unchanged: own.starts !== undefined && own.starts === baseline.starts,
     site: shared?.site,
     againstRecord: baseline.asLogged ? againstRecord : undefined,
@@ -169,11 +174,15 @@ function comparisonOf(results: Results, store: Store, cell: number, arm: number)
   const runs = [0, arm].map((side) => runAt(results, { cell, arm: side, replication: 0 }).measures);
   const conduct = conductBetween(runs[0], runs[1]);
   const judged = breakdowns !== undefined && breakdowns[1].groups[0].jobs > 0;
-  const weaknesses = judged
-    ? weaknessesOf([0, arm].map((side) => evidenceAt(results, { cell, arm: side }, breakdowns[0])))
-    : [];
+  const { whatIf } = results.arms[arm];
+  const evidence =
+    judged &&
+    ([
+      evidenceAt(results, { cell, arm: 0 }, breakdowns[0]),
+      evidenceAt(results, { cell, arm }, breakdowns[0]),
+    ] as const);
   // On a pool no node, memory or GPU holds a job back, so a move to nodes is a change of model as well.
-  const isRemodelled = results.arms[arm].whatIf?.machine !== undefined && runs[0] && runs[1] && !runs[0].resources;
+  const isRemodelled = whatIf?.machine !== undefined && runs[0] && runs[1] && !runs[0].resources;
   const unlike: Doubt | undefined = conduct.leftOut.some(isTooMuch)
     ? 'other work'
     : isRemodelled
@@ -181,7 +190,7 @@ function comparisonOf(results: Results, store: Store, cell: number, arm: number)
       : conduct.site?.onlyIdleNodes
         ? 'idle nodes'
         : undefined;
-  const doubt = unlike ?? (conduct.unchanged ? undefined : weaknesses.at(0)?.doubt);
+  const footing = unlike || conduct.unchanged || !evidence ? { doubt: unlike } : footingOf(evidence);
   const names = [logged, ...replicated].flatMap(([, own]) => own?.groups.map(({ group }) => group) ?? []);
   const groups = [...new Set([ALL_JOBS, ...names])].map((group): GroupRatio => {
     const valuesIn = (pair: Pair<Score | undefined>) => pair.map((side) => named(side, group)?.value ?? null);
@@ -190,27 +199,33 @@ function comparisonOf(results: Results, store: Store, cell: number, arm: number)
       .map(valuesIn)
       .flatMap(([one, other]) => (one === null || other === null ? [] : [[one, other] as const]));
     const [before, after] = breakdowns?.map((side) => named(side, group)) ?? [];
-    const periods = voided(before && after ? periodsBetween(before, after) : NO_PERIODS, doubt);
+    const periods = before && after ? periodsBetween(before, after, footing) : voided(NO_PERIODS, footing.doubt);
     const interval = canReplicate(results, arm) ? pairedInterval(complete) : null;
+    // Replications speak of these very jobs, so a short or overloaded log does not void their verdict. But idle nodes
+    // shift the priorities alike in every copy.
+    const doubt =
+      unlike ?? (allIdle(conduct.site) && periods.verdict === 'not distinguishable' ? 'idle nodes' : undefined);
     return {
       group,
       ratio: ratioOf(baseline, value),
-      // Replications speak of these very jobs, so a short or overloaded log does not void their verdict.
-      interval: interval && unlike ? { ...interval, verdict: periods.verdict } : interval,
+      interval: interval && doubt ? { ...interval, verdict: periods.verdict, voided: doubt } : interval,
       periods,
       jobs: named(logged[1], group)?.jobs ?? 0,
       baseline,
       value,
     };
   });
+  const costs = judged ? costsOf(breakdowns, footing, conduct.leftOut) : null;
+  const partitions = costs?.terms.find(({ key }) => key === 'partitions')?.groups.filter(isComparable) ?? [];
+  const fits = whatIf && fitAt(results, cell) && detailAt(results, store, cell, 0)?.partitionFits;
   return {
     cell,
     arm,
     groups,
     pairing: pairingOf(results, cell, arm),
-    costs: judged ? costsOf(breakdowns, doubt) : null,
-    ...conduct,
-    warnings: weaknesses.map(({ warning }) => warning),
+    ...{ costs, footing, ...conduct },
+    poorPartitions: poorPartitions(fits, partitions, Object.keys(settingsAt(results, cell, arm).set ?? {})),
+    warnings: evidence ? weaknessesOf(evidence).map(({ warning }) => warning) : [],
   };
 }
 
@@ -245,4 +260,14 @@ export function comparisonsOf(results: Results, store: Store): Comparison[] {
     );
   known.set(results, comparisons);
   return comparisons;
+}
+
+/** Of all an experiment's comparisons. The baseline has none. */
+export function comparisonAt(
+  { arms }: Results,
+  comparisons: readonly Comparison[],
+  cell: number,
+  arm: number,
+): Comparison | undefined {
+  return arm > 0 ? comparisons[cell * (arms.length - 1) + arm - 1] : undefined;
 }

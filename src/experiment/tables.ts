@@ -8,7 +8,8 @@ import { ratioOf } from './interval.ts';
 import { termContrasts } from './judging/costs.ts';
 import { ALL_JOBS } from './judging/jobs.ts';
 import { type Place, settingsAt } from './plan.ts';
-import { batchesAlign, breakdownsAt, comparisonsOf, groupsOf, ratiosAt, scoreIn } from './ratios.ts';
+import { leftOutInCases } from './ranking.ts';
+import { batchesAlign, breakdownsAt, comparisonAt, comparisonsOf, groupsOf, ratiosAt, scoreIn } from './ratios.ts';
 import { detailAt, type Results, type RunEntry, statusOf } from './results.ts';
 import type { RunMeasures } from './run.ts';
 import type { Store } from './store.ts';
@@ -162,7 +163,14 @@ function* ratiosTable(results: Results, store: Store): Generator<Cell[]> {
     'verdict',
     ...['measure', 'jobs', 'baseline_value', 'value', 'ratio'],
     ...['periods', 'periods_won', 'periods_lost', 'periods_low', 'periods_high', 'periods_verdict'],
-    ...['voided', 'work_left_out', 'work_only_here', 'against_record_seconds', 'against_record_share'],
+    ...[
+      'voided',
+      'work_left_out',
+      'work_only_here',
+      'against_record_seconds',
+      'against_record_share',
+      'case_work_left_out',
+    ],
   ];
   for (const comparison of comparisonsOf(results, store)) {
     const slowdownRatio = ratiosAt(results, { ...comparison, replication: 0 }, 'slowdowns');
@@ -179,6 +187,7 @@ function* ratiosTable(results: Results, store: Store): Generator<Cell[]> {
         ...[...identity(results, comparison), results.arms[0].label, group, slowdownRatio(group), ...replicated],
         ...[results.measure.name, jobs, baseline, value, ratio, ...overPeriods, periods.voided],
         ...ofAllJobs.map((figure) => (group === ALL_JOBS && value !== null ? figure : null)),
+        leftOutInCases(results)[comparison.cell].share,
       ];
     }
   }
@@ -189,15 +198,15 @@ function* groupsTable(results: Results, store: Store): Generator<Cell[]> {
   yield [
     ...[...IDENTITY, 'kind', 'name', 'jobs', 'mean_wait', 'p95_wait', 'max_wait', 'mean_slowdown'],
     ...['mean_bounded_slowdown', 'share_of_work', 'measure', 'shared_jobs', 'baseline_value', 'value', 'ratio'],
-    ...['periods_low', 'periods_high', 'periods_verdict'],
+    ...['periods_low', 'periods_high', 'periods_verdict', 'voided'],
   ];
   const comparisons = comparisonsOf(results, store);
   for (const { cell, arm, replication, measures } of results.runs) {
     if (replication > 0 || !measures?.terms) continue;
     const own = { ...measures, accounts: detailAt(results, store, cell, arm)?.accounts };
     const breakdowns = breakdownsAt(results, store, cell, arm);
-    const against = arm > 0 ? comparisons[cell * (results.arms.length - 1) + arm - 1] : undefined;
-    const contrasts = breakdowns ? termContrasts(breakdowns, against?.groups[0].periods.voided) : [];
+    const against = comparisonAt(results, comparisons, cell, arm);
+    const contrasts = breakdowns ? termContrasts(breakdowns, against?.footing, against?.leftOut) : [];
     for (const key of TERM_KEYS) {
       const paired = new Map(contrasts.find((term) => term.key === key)?.groups.map((one) => [one.group, one]));
       for (const group of own[key] ?? []) {
@@ -207,7 +216,7 @@ function* groupsTable(results: Results, store: Store): Generator<Cell[]> {
         yield [
           ...[...identity(results, { cell, arm }), measures.terms[key], name, jobs, meanWait, p95Wait, maxWait],
           ...[meanSlowdown, meanBoundedSlowdown, shareOfWork, results.measure.name, pair?.jobs, pair?.baseline],
-          ...[pair?.value, pair?.ratio, periods?.low, periods?.high, periods?.verdict],
+          ...[pair?.value, pair?.ratio, periods?.low, periods?.high, periods?.verdict, periods?.voided],
         ];
       }
     }

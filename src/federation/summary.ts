@@ -3,11 +3,20 @@ import { VERSION } from '../base/package.ts';
 import { counted, duration, percent } from '../base/text.ts';
 import { ratioOf } from '../experiment/interval.ts';
 import { everyJob, measuredJobs } from '../experiment/judging/jobs.ts';
-import { FEWEST_PERIODS, type Periods, periodsBetween, voided, weaknessesOf } from '../experiment/judging/periods.ts';
+import {
+  FEWEST_PERIODS,
+  footingOf,
+  type Periods,
+  periodsBetween,
+  voided,
+  weaknessesOf,
+} from '../experiment/judging/periods.ts';
+import { type Fit, fitOf } from '../experiment/judging/record.ts';
 import { PERIODS, periodsOf, spreader } from '../experiment/judging/spread.ts';
 import { isTooMuch, leftOutBetween } from '../experiment/judging/work.ts';
 import { measure } from '../metrics/measure.ts';
 import type { Measures } from '../metrics/measures.ts';
+import { isAsLogged } from '../replay/fidelity.ts';
 import type { Summary } from '../replay/result.ts';
 import { waitOf } from '../scheduler/schedule.ts';
 import type { Sharing } from './definition.ts';
@@ -43,6 +52,8 @@ export interface SiteSummary
   /** The share of its work alone that sharing leaves out, and the share of its work with sharing that is left out alone. */
   readonly workLeftOut: number;
   readonly workOnlyHere: number;
+  /** Present if its log records waits, and alone it is replayed as it was. */
+  readonly baselineFit?: Fit;
   readonly alone: Figures & Pick<Measures, 'offeredLoad'>;
   /** By site: how many of its jobs ran there, and their processor-seconds. */
   readonly ranAt: readonly { readonly jobs: number; readonly work: number }[];
@@ -75,22 +86,21 @@ const ROUNDING = 1e-3;
 
 export function summaryOf({ plan, outcomes }: Federated): FederationSummary {
   const paired = outcomes.map((outcome, site) => pairedOf(outcome, plan.sites[site]));
-  const own = outcomes.map((outcome, site) => siteSummary(plan, site, outcome, paired[site]));
+  const own = outcomes.map((outcome, site) => siteSummary(plan, site, outcome));
   const spans = plan.sites.map(({ workload: { submit, count } }) => submit[count - 1] - submit[0]);
   const all = joined(paired);
-  const overall = gainOf(all);
-  const judge = (gain: Gain, jobs: number, places: readonly number[]) =>
-    judged(
-      gain,
+  const judge = (jobs: Paired, places: readonly number[]): Gain =>
+    gainOf(
       jobs,
       places.map((at) => own[at]),
       {
         // Work that one side never ran leaves room at every site.
         unlike: own.some(({ workLeftOut, workOnlyHere }) => isTooMuch({ share: Math.max(workLeftOut, workOnlyHere) })),
         flattered: places.some((at) => Math.min(...spans) < SHORT_LOG * spans[at]),
+        full: own.reduce((sum, { alone, processors }) => sum + ((alone.offeredLoad ?? 0) - 1) * processors, 0) > 0,
       },
     );
-  const sites = own.map((site, at) => ({ ...site, ...judge(site, paired[at].time.length, [at]) }));
+  const sites = own.map((site, at) => ({ ...site, ...judge(paired[at], [at]) }));
   const { transfer, users, routing } = plan;
   return {
     version: VERSION,
@@ -103,8 +113,7 @@ export function summaryOf({ plan, outcomes }: Federated): FederationSummary {
       jobs: all.time.length,
       ...totalsOf(all, 'sharing'),
       alone: totalsOf(all, 'alone'),
-      ...overall,
-      ...judge(overall, all.time.length, [...own.keys()]),
+      ...judge(all, [...own.keys()]),
     },
     warnings: sites.flatMap((site, at) =>
       warningsOf(spans, at, site, outcomes[at]).map((text) => `${site.name}: ${text}`),
@@ -112,32 +121,9 @@ export function summaryOf({ plan, outcomes }: Federated): FederationSummary {
   };
 }
 
-/** `sites` are those whose jobs the gain is of. It is `flattered` if they outlast another's log, and get its machine. */
-function judged(
-  { periods, overTime }: Gain,
-  jobs: number,
-  sites: readonly SiteSummary[],
-  { unlike, flattered }: Record<'unlike' | 'flattered', boolean>,
-): Pick<Gain, 'periods' | 'weaknesses'> {
-  const weaknesses = weaknessesOf(
-    sites.map(({ wait, alone }) => ({
-      ...{ periods: periods.count, jobs, lasts: overTime.seconds },
-      ...{ p95Wait: Math.max(wait.p95, alone.wait.p95), overloaded: (alone.offeredLoad ?? 0) > 1 },
-    })),
-  );
-  const free = flattered && periods.verdict === 'better' ? 'unequal logs' : undefined;
-  return {
-    periods: voided(periods, unlike ? 'other work' : (weaknesses.at(0)?.doubt ?? free)),
-    weaknesses: weaknesses.map(({ warning }) => warning),
-  };
-}
+type SiteFigures = Omit<SiteSummary, keyof Gain>;
 
-function siteSummary(
-  { sites }: Plan,
-  site: number,
-  { workload, alone, start, ranAt }: Outcome,
-  paired: Paired,
-): SiteSummary {
+function siteSummary({ sites }: Plan, site: number, { workload, alone, start, ranAt }: Outcome): SiteFigures {
   const { trace, policy, settings, scenario, processors, offeredLoad } = alone.summary;
   const { procs, run } = workload;
   const sharing = measure({ ...alone.schedule, start, placements: undefined }, settings.classes);
@@ -159,8 +145,9 @@ function siteSummary(
       jobs: sharing.jobs,
       ...figures(sharing),
     },
-    ...{ alone: { ...figures(alone.summary), offeredLoad }, ...gainOf(paired), ranAt: flows },
+    ...{ alone: { ...figures(alone.summary), offeredLoad }, ranAt: flows },
     ...{ workLeftOut: leftOut.share, workOnlyHere: onlyHere.share },
+    baselineFit: isAsLogged(alone) ? fitOf(alone.schedule) : undefined,
   };
 }
 
@@ -206,14 +193,31 @@ function totalsOf({ run, work, ...waits }: Paired, side: 'alone' | 'sharing'): T
   return { meanWait: waited / wait.length, weightedResponse: weighted / weight };
 }
 
-function gainOf(paired: Paired): Gain {
+/**
+ * `sites` are those whose jobs the gain is of. It is `flattered` if they outlast another's log, and get its machine. The
+ * federation is `full` if its machines together are overloaded.
+ */
+function gainOf(
+  paired: Paired,
+  sites: readonly SiteFigures[],
+  { unlike, flattered, full }: Record<'unlike' | 'flattered' | 'full', boolean>,
+): Gain {
   const { period, length } = periodsOf(paired.time);
   const [alone, sharing] = [paired.alone, paired.sharing].map(
     (waits) => spreader(waits, period, 'mean')(everyJob(waits.length))[0],
   );
+  const [before, after] = [sites.map((site) => site.alone), sites].map((side) => ({
+    ...{ periods: alone.within.filter((wait) => wait !== null).length, jobs: alone.jobs, lasts: length },
+    p95Wait: Math.max(...side.map(({ wait }) => wait.p95)),
+    overloaded: sites.some((site) => (site.alone.offeredLoad ?? 0) > 1),
+  }));
+  // Sharing lifts an overload only if there is room elsewhere, and the waits show that the work found it.
+  const sides = [before, { ...after, overloaded: after.overloaded && (full || length < 2 * after.p95Wait) }] as const;
+  const periods = periodsBetween(alone, sharing, unlike ? { doubt: 'other work' } : footingOf(sides));
   return {
     ratio: ratioOf(alone.value, sharing.value),
-    periods: periodsBetween(alone, sharing),
+    periods: voided(periods, flattered && periods.verdict === 'better' ? 'unequal logs' : undefined),
+    weaknesses: weaknessesOf(sides).map(({ warning }) => warning),
     waitLonger: paired.sharing.filter((wait, job) => wait > paired.alone[job] + ROUNDING).length,
     waitLess: paired.sharing.filter((wait, job) => wait < paired.alone[job] - ROUNDING).length,
     overTime: { seconds: length, sharing: sharing.within, alone: alone.within },

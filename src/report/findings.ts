@@ -1,11 +1,21 @@
 // What an experiment found, in words, for the terminal and the page alike.
 import { counted, grouped, listed } from '../base/text.ts';
 import { gainOf, type Verdict } from '../experiment/interval.ts';
+import { allIdle } from '../experiment/judging/effect.ts';
+import { hasNoRatio } from '../experiment/judging/periods.ts';
 import { type Comparison, canReplicate } from '../experiment/ratios.ts';
 import { type Results, runAt } from '../experiment/results.ts';
 import { REASONS, type Reason } from '../workload/reasons.ts';
-import { againstRecordText, cutLimitsText, idleNodesText, unlikeText, whyUnchanged } from './qualifications.ts';
-import { changeText, DOUBT_WORDS, inCases, intervalText, ratioText, valueText } from './verdict.ts';
+import {
+  againstRecordText,
+  cutLimitsText,
+  idleNodesText,
+  poorFitText,
+  reselects,
+  unlikeText,
+  whyUnchanged,
+} from './qualifications.ts';
+import { changeText, DOUBT_WORDS, inCases, intervalText, ratioText, reasonIn, valueText } from './verdict.ts';
 import { amountOf, whoIsLeftOut, whoPays, whoPaysInCases } from './who-pays.ts';
 
 export interface Finding {
@@ -44,18 +54,24 @@ function soleCase(results: Results, comparison: Comparison): [string, ...Sentenc
   const [label, baseline] = [arms[arm].label, arms[0].label];
   const { count, won, lost, voided } = all.periods;
   const amount = `its ${measure.label} is ${amountOf(results, all)}`;
+  const unlike = unlikeText(results, [comparison]);
   if (isUnlike(comparison)) {
     const jobs = comparison.pairing === 'shared' ? `On the ${counted(all.jobs, 'job')} that both ran` : 'As it stands';
+    const isRefusal = voided === 'other work' && !reselects(results, arm);
     return [
-      unlikeText(results, [comparison]).join(' '),
-      voided === 'other work' && 'The jobs that are left out pay, and the rest have more of the machine to themselves.',
+      unlike.join(' '),
+      isRefusal && 'The jobs that are left out pay, and the rest have more of the machine to themselves.',
       whoIsLeftOut(comparison),
       `${jobs}, the ${measure.label} under ${label} is ${amountOf(results, all)}, which is not like for like.`,
     ];
   }
+  const lead = arms[arm].whatIf && againstRecordText(results, [comparison]);
   if (comparison.unchanged) {
     const why = whyUnchanged(results, comparison);
-    return [[`${label} changes nothing: every job starts when it does under ${baseline}.`, ...why].join(' ')];
+    const blind = comparison.poorPartitions.map(({ partition, fit }) =>
+      poorFitText([fit], `The replay of partition ${partition}`),
+    );
+    return [[`${label} changes nothing: every job starts when it does under ${baseline}.`, ...why, ...blind].join(' ')];
   }
   const idle = site && idleNodesText(site);
   if (voided === 'idle nodes') {
@@ -69,17 +85,20 @@ function soleCase(results: Results, comparison: Comparison): [string, ...Sentenc
     .map(([word, periods], at) => `${word} in ${at === 0 ? counted(periods, 'period') : periods}`);
   const [before, after] = [all.baseline, all.value].map((value) => valueText(measure, value));
   const [claim, ...gloss] = claimOf(results, comparison);
-  const lead = againstRecordText(results, [comparison]);
-  const note = jobsNote(results, [comparison]);
+  const first = allIdle(site) ? [...unlike, `${label} gains nothing from its nodes. ${idle}`] : unlike;
+  const answer = lead ? `${lead}${voided ? ` ${DOUBT_WORDS[voided].reason}` : ''}` : claim;
   return [
-    (lead ? `${lead}${voided ? ` ${DOUBT_WORDS[voided].reason}` : ''}` : claim) + note,
+    [...first, answer].join(' ') + jobsNote(results, [comparison]),
     lead && `Within the replay, ${voided ? `${amount}.` : claim}`,
     won + lost > 0 && `It ${voided && !lead ? '' : `goes from ${before} to ${after}, and `}is ${listed(tally, 'and')}.`,
     ...gloss,
-    idle,
+    allIdle(site)
+      ? "The difference comes from its other changes, or from the machine's size in a job's priority."
+      : idle,
     leftOut[1].cutShort > 0 && `It kills ${counted(leftOut[1].cutShort, 'job')} earlier than ${baseline} does.`,
     ...(won + lost > 0 ? whoPays(results, comparison) : []),
     all.interval &&
+      !all.interval.voided &&
       `On ${counted(all.interval.pairs, 'shaken copy', 'shaken copies')} of this log R is ${ratioText(all.interval.ratio)}, with a 95% interval of ${intervalText(all.interval)}.`,
   ];
 }
@@ -88,7 +107,7 @@ function soleCase(results: Results, comparison: Comparison): [string, ...Sentenc
 function claimOf(results: Results, { arm, groups: [all] }: Comparison): string[] {
   const { arms, measure } = results;
   const [label, baseline] = [arms[arm].label, arms[0].label];
-  const { count, won, lost, low, high, verdict, voided } = all.periods;
+  const { count, won, lost, low, high, verdict, voided, despite } = all.periods;
   const amount = `its ${measure.label} is ${amountOf(results, all)}`;
   if (count > 0 && all.ratio === 0 && won + lost === 0)
     return [`${label} is not distinguishable from ${baseline}: ${amount} in every period.`];
@@ -98,6 +117,13 @@ function claimOf(results: Results, { arm, groups: [all] }: Comparison): string[]
     return [
       `${label} has a ${measure.label} ${change} ${after}, against ${before} under ${baseline}. ${DOUBT_WORDS[voided].reason}`,
     ];
+  }
+  if (despite) {
+    const why =
+      despite === 'overloaded'
+        ? `More work arrives than the machine can do under ${verdict === 'worse' ? label : baseline}, so the size of the difference depends on the log's length.`
+        : 'The queues last too long for an interval, but the difference is too large and steady to be chance.';
+    return [`${label} is ${verdict} than ${baseline}: ${amount} on this log. ${why}`];
   }
   if (count === 0) return [`${label} against ${baseline}: ${amount} on this log.`];
   if (verdict === 'not distinguishable' && won + lost > 0 && 2 * (won + lost) < count) {
@@ -126,17 +152,28 @@ function manyCases(results: Results, finished: readonly Comparison[]): [string, 
   const comparable = finished.filter((comparison) => !isUnlike(comparison));
   if (comparable.length === 0) return [unlike.join(' ')];
   const unchanged = comparable.filter((comparison) => comparison.unchanged);
-  const idle = comparable.flatMap(({ site }) => (site && idleNodesText(site)) ?? []);
+  const idle = comparable.flatMap(
+    ({ site }) => (site && site.idle.length < site.newNodes && idleNodesText(site)) || [],
+  );
   const why = [...new Set([...unchanged.flatMap((one) => whyUnchanged(results, one)), ...idle])].slice(0, MOST_REASONS);
   const same = `${label} changes nothing${inCases(results, unchanged.length)}: every job starts when it does under ${baseline}.`;
   if (unchanged.length === comparable.length) return [[...unlike, same, ...why].join(' ')];
-  const ratios = comparable.flatMap(({ groups: [all] }) => all.ratio ?? []).sort((one, other) => one - other);
-  const lead = againstRecordText(results, comparable);
+  const ratios = comparable
+    .flatMap(({ groups: [all] }) => (hasNoRatio(all.periods) ? [] : (all.ratio ?? [])))
+    .sort((one, other) => one - other);
+  const lead = arms[finished[0].arm].whatIf && againstRecordText(results, comparable);
+  const unused = comparable.flatMap(({ site }) => (allIdle(site) ? site : []));
+  const first =
+    unused.length > 0
+      ? `${label} gains nothing from its nodes${inCases(results, unused.length)}. ${idleNodesText(unused[0])}`
+      : [];
   // A group's verdict is void with that of all jobs, so where any is, a clean sheet would prove nothing.
-  const isFirm = finished.every(({ groups: [all] }) => all.periods.count > 0 && !all.periods.voided);
+  const isFirm = finished.every(
+    ({ groups: [all] }) => all.periods.count > 0 && !all.periods.voided && !all.periods.despite,
+  );
   const hasPeriods = comparable.some(({ groups: [all] }) => all.periods.count > 0);
   return [
-    [...unlike, lead ?? [], tallyOf(results, comparable)].flat().join(' ') + jobsNote(results, comparable),
+    [...unlike, first, lead ?? [], tallyOf(results, comparable)].flat().join(' ') + jobsNote(results, comparable),
     ratios.length > 0 && `R runs from ${ratioText(ratios[0])} to ${ratioText(ratios[ratios.length - 1])}.`,
     unchanged.length > 0 && same,
     ...why,
@@ -150,14 +187,9 @@ function tallyOf({ arms, measure }: Results, comparisons: readonly Comparison[])
   const [label, baseline] = [arms[comparisons[0].arm].label, arms[0].label];
   const overall = comparisons.map(({ groups: [all] }) => all);
   const of = `of ${counted(overall.length, 'case')}`;
-  const doubts = (['too short', 'overloaded', 'idle nodes'] as const).flatMap((doubt) => {
+  const doubts = (['too short', 'overloaded'] as const).flatMap((doubt) => {
     const cases = overall.filter(({ periods }) => periods.voided === doubt).length;
-    const clause = {
-      'too short': 'the log is too short to tell',
-      overloaded: 'the machine is overloaded, so there is no verdict',
-      'idle nodes': 'no job ran on its new nodes',
-    }[doubt];
-    return cases > 0 ? ` In ${counted(cases, 'case')} ${clause}.` : [];
+    return cases > 0 ? ` ${reasonIn(counted(cases, 'case'), doubt)}` : [];
   });
   const firm = overall.filter(({ periods }) => periods.count > 0 && !periods.voided);
   const count = (verdict: Verdict): number => firm.filter(({ periods }) => periods.verdict === verdict).length;

@@ -1,24 +1,34 @@
 // What must be said before an arm's figures: work that it left out, a baseline unlike the record, or no effect at all.
-import { counted, duration, figure, grouped, listed, percent } from '../base/text.ts';
+import { flagName } from '../base/options.ts';
+import { counted, duration, firstFew, grouped, listed, percent } from '../base/text.ts';
 import type { SiteChange } from '../experiment/judging/effect.ts';
-import { type Fit, isPoor } from '../experiment/judging/record.ts';
-import { isTooMuch } from '../experiment/judging/work.ts';
+import { type Fit, isPoor, type RecordedChange } from '../experiment/judging/record.ts';
+import { excessOf, isTooMuch, NOTHING } from '../experiment/judging/work.ts';
+import { leftOutInCases } from '../experiment/ranking.ts';
 import { type Comparison, fitAt } from '../experiment/ratios.ts';
 import { type Results, runAt } from '../experiment/results.ts';
-import { inCases, leftOutText, spanText } from './verdict.ts';
+import { inCases, leftOutText, quotientText, spanText, workText } from './verdict.ts';
 
-const MOST_NAMED = 3;
+const SELECTIONS = ['firstJobs', 'from', 'until', 'partitions', 'queues'];
 
-/** Of an arm's cases, those that are not comparable. It is the first thing that is said of the arm. */
+/** Whether an arm chooses other jobs from the log. Those that it lacks were then not refused. */
+export function reselects({ arms }: Results, arm: number): boolean {
+  return SELECTIONS.some((name) => arms[arm].whatIf?.settings?.[name] !== undefined);
+}
+
+/** Of an arm's cases, those that are not comparable, as a whole or in a partition. It is the first thing that is said of the arm. */
 export function unlikeText(results: Results, comparisons: readonly Comparison[]): string[] {
   const { arms } = results;
   const labels = [arms[0].label, arms[comparisons[0].arm].label];
+  const fate = reselects(results, comparisons[0].arm) ? 'that it does not replay' : undefined;
   const refusals = [1, 0].flatMap((side) => {
-    const own = comparisons.map(({ leftOut }) => leftOut[side]).filter(isTooMuch);
+    const all = comparisons.map(({ leftOut }) => leftOut[side]);
+    const barring = all.flatMap((one) => excessOf(one) ?? []);
+    const own = barring.length > 0 ? barring : all.flatMap(({ partitions }) => partitions?.[0] ?? []);
     if (own.length === 0) return [];
-    const amount = spanText(own, ({ share }) => share, percent);
-    const jobs = results.cells.length === 1 ? ` (${leftOutText(own[0])})` : inCases(results, own.length);
-    return `${labels[side]} leaves out ${amount} of the work that ${labels[1 - side]} runs${jobs}, so the two are not comparable${results.cells.length > 1 ? ' there' : ''}.`;
+    const jobs = results.cells.length === 1 ? ` (${leftOutText(own[0], fate)})` : inCases(results, own.length);
+    const where = barring.length === 0 ? ' in that partition' : results.cells.length > 1 ? ' there' : '';
+    return `${labels[side]} leaves out ${workText(own)} that ${labels[1 - side]} runs${jobs}, so the two are not comparable${where}.`;
   });
   const pooled = comparisons.filter(({ groups: [all] }) => all.periods.voided === 'other model').length;
   if (pooled === 0) return refusals;
@@ -27,18 +37,45 @@ export function unlikeText(results: Results, comparisons: readonly Comparison[])
   );
 }
 
+/** What even the fullest run of a log leaves out; and where the arms are ranked, the cases that leave out more. */
+export function refusedText(results: Results): string | undefined {
+  const { logs, cells, arms, runs } = results;
+  const least = logs.flatMap(({ label }, log) => {
+    const [fullest] = runs
+      .filter(({ cell, replication, measures }) => cells[cell].log === log && replication === 0 && measures)
+      .map(({ measures }) => measures?.leftOut ?? NOTHING)
+      .sort((one, other) => one.share - other.share);
+    return fullest && isTooMuch(fullest)
+      ? `${percent(fullest.share)} of the work of ${label} (${leftOutText(fullest)})`
+      : [];
+  });
+  const behind = (arms.length > 1 ? leftOutInCases(results) : []).flatMap((leftOut, cell) => {
+    const loss = excessOf(leftOut);
+    return loss ? { ...loss, label: cells[cell].label } : [];
+  });
+  const sentences = [
+    least.length > 0 && `Even the fullest run leaves out ${firstFew(least)}.`,
+    behind.length > 0 &&
+      `With ${firstFew(behind.map(({ label }) => label))}, ${arms[0].label} leaves out ${workText(behind)} that it runs in the fullest case, so the figures there are not comparable with those of other cases.`,
+  ];
+  return sentences.filter(Boolean).join(' ') || undefined;
+}
+
+/** For a table in which a case's figures stand beside those of fuller ones. */
+export function caseLabel(results: Results, cell: number): string {
+  const loss = excessOf(leftOutInCases(results)[cell]);
+  return results.cells[cell].label + (loss ? ` (leaves out ${workText([loss])})` : '');
+}
+
 /** "No job ran on its 2 new nodes (a and b), which are in no partition." */
 export function idleNodesText({ newNodes, idle, outside }: SiteChange): string | undefined {
   if (idle.length === 0) return undefined;
-  const names = idle
-    .slice(0, MOST_NAMED)
-    .concat(idle.length > MOST_NAMED ? `${grouped(idle.length - MOST_NAMED)} more` : []);
   const which = `${idle.length < newNodes ? `${grouped(idle.length)} of ` : ''}its ${counted(newNodes, 'new node')}`;
   const cause =
     outside === 0
       ? ''
       : `, ${outside < idle.length ? `${grouped(outside)} of ` : ''}which ${outside > 1 ? 'are' : 'is'} in no partition`;
-  return `No job ran on ${which} (${listed(names, 'and')})${cause}.`;
+  return `No job ran on ${which} (${firstFew(idle)})${cause}.`;
 }
 
 /** How many jobs adapt to a time limit under an arm, unless they do just so under the baseline. */
@@ -85,13 +122,12 @@ export function whyUnchanged(results: Results, { cell, arm, site }: Comparison):
   if (reasons.length > 0 || !whatIf) return reasons;
   if (site && site.newNodes > 0) return ['Jobs ran on its new nodes, but none could start sooner for that.'];
   const changed = [
-    ...Object.keys({ ...whatIf.settings, ...whatIf.params }),
+    ...Object.keys(whatIf.settings ?? {}).map(flagName),
+    ...Object.keys(whatIf.params ?? {}),
     ...(['scenario', 'machine'] as const).flatMap((field) => (whatIf[field] ? `the ${field}` : [])),
   ];
   return [`On this log, the change to ${listed(changed, 'and')} never decided which job could start.`];
 }
-
-const ratioText = (ratio: number): string => (ratio > 0 && ratio < 0.01 ? ratio.toPrecision(1) : figure(ratio));
 
 function gapText(fits: readonly Fit[]): string {
   const [few, many] = [fits.some(({ ratio }) => ratio < 1), fits.some(({ ratio }) => ratio > 1)];
@@ -99,23 +135,39 @@ function gapText(fits: readonly Fit[]): string {
   return few ? 'holds only part of the waiting' : 'holds more waiting than there really was';
 }
 
-/** For a what-if whose baseline is far from the record, where a change in per cent of the replay would mislead. */
-export function againstRecordText(results: Results, comparisons: readonly Comparison[]): string | undefined {
-  const poor = comparisons.flatMap(({ cell, arm, againstRecord }) => {
-    const fit = fitAt(results, cell);
-    return fit && isPoor(fit) && againstRecord && results.arms[arm].whatIf ? { ...againstRecord, fit } : [];
-  });
-  if (poor.length === 0) return undefined;
-  const [falls, rises] = [poor.some(({ seconds }) => seconds < 0), poor.some(({ seconds }) => seconds > 0)];
+/** "The replay holds only part of the waiting: 0.07 times the recorded mean." */
+export function poorFitText(fits: readonly Fit[], replay = 'The replay'): string {
+  return `${replay} ${gapText(fits)}: ${spanText(fits, ({ ratio }) => ratio, quotientText)} times the recorded mean.`;
+}
+
+/** Where the baseline is far from the record, a change in per cent of the replay would mislead. */
+export function changesText(label: string, changes: readonly RecordedChange[], where = ''): string {
+  const [falls, rises] = [changes.some(({ seconds }) => seconds < 0), changes.some(({ seconds }) => seconds > 0)];
   const size = falls && rises ? (value: number) => value : Math.abs;
-  const seconds = spanText(poor, (one) => size(one.seconds), duration);
-  const share = spanText(poor, (one) => size(one.share), percent);
+  const seconds = spanText(changes, (one) => size(one.seconds), duration);
+  const share = spanText(changes, (one) => size(one.share), percent);
   const verb = falls === rises ? 'changes' : falls ? 'lowers' : 'raises';
-  const fits = poor.map(({ fit }) => fit);
-  return (
-    `${results.arms[comparisons[0].arm].label} ${verb} the mean wait by ${seconds}${inCases(results, poor.length)}, which is ${share} of the recorded mean wait. ` +
-    `The replay ${gapText(fits)}: ${spanText(fits, ({ ratio }) => ratio, ratioText)} times the recorded mean.`
+  const [{ partition }] = changes;
+  const [of, whose] = partition === undefined ? ['', 'the'] : [` of partition ${partition}`, 'its'];
+  const fit = poorFitText(
+    changes.map((one) => one.fit),
+    `The replay${of}`,
   );
+  return `${label} ${verb} the mean wait${of} by ${seconds}${where}, which is ${share} of ${whose} recorded mean wait. ${fit}`;
+}
+
+/** That for one arm: of the whole machine, and then of each partition in which it has its effect. */
+export function againstRecordText(results: Results, comparisons: readonly Comparison[]): string | undefined {
+  const whole = comparisons.flatMap(({ cell, againstRecord }): RecordedChange[] => {
+    const fit = fitAt(results, cell);
+    return fit && isPoor(fit) && againstRecord ? [{ ...againstRecord, fit }] : [];
+  });
+  const poor = whole.concat(comparisons.flatMap(({ poorPartitions }) => poorPartitions));
+  const sentences = [...new Set(poor.map(({ partition }) => partition))].slice(0, 3).map((partition) => {
+    const own = poor.filter((one) => one.partition === partition);
+    return changesText(results.arms[comparisons[0].arm].label, own, inCases(results, own.length));
+  });
+  return sentences.join(' ') || undefined;
 }
 
 /** How true the baseline is, wherever it replays the log as it was. */
@@ -129,5 +181,5 @@ export function fitText(results: Results): string | undefined {
     poor.length === 0
       ? 'A near mean can be luck; schedsim validate looks closer.'
       : `So ${poor.length < fits.length ? `in ${grouped(poor.length)} of them ` : ''}the replay ${gapText(poor)}, and its percentages may not hold on the real machine. schedsim validate gives the likely causes.`;
-  return `${where} mean wait under ${results.arms[0].label} is ${spanText(fits, ({ ratio }) => ratio, ratioText)} times the recorded one${waits}. ${advice}`;
+  return `${where} mean wait under ${results.arms[0].label} is ${spanText(fits, ({ ratio }) => ratio, quotientText)} times the recorded one${waits}. ${advice}`;
 }

@@ -1,25 +1,19 @@
 // A ranking as a table and in words, for the terminal, the page and a paper alike.
-import { counted, figure, grouped, listed, percent } from '../base/text.ts';
-import type { Verdict } from '../experiment/interval.ts';
+import { counted, grouped, listed } from '../base/text.ts';
+import { quotientAt, type Verdict } from '../experiment/interval.ts';
 import { FEWEST_PERIODS, type Periods } from '../experiment/judging/periods.ts';
+import { isPoor } from '../experiment/judging/record.ts';
+import { excessOf } from '../experiment/judging/work.ts';
 import type { Ranking, Standing } from '../experiment/ranking.ts';
-import type { Results } from '../experiment/results.ts';
+import { type Comparison, conductBetween, fitAt } from '../experiment/ratios.ts';
+import { type Results, runAt } from '../experiment/results.ts';
+import { againstRecordText, changesText, poorFitText } from './qualifications.ts';
 import { orDash } from './terminal/table.ts';
-import { DOUBT_WORDS, spanText, trustedEnds, valueText, verdictCell } from './verdict.ts';
+import { DOUBT_WORDS, quotientText, reasonIn, trustedEnds, valueText, verdictCell, workText } from './verdict.ts';
 
 /** Labels may be long and hold commas, so more than these are only counted. */
 const MOST_NAMED = 2;
 const VERDICTS: readonly Verdict[] = ['worse', 'not distinguishable', 'better'];
-
-/** 1.00 would seem to contradict a verdict. */
-function quotientText(quotient: number): string {
-  const gap = Math.abs(quotient - 1);
-  return gap > 0 && gap < 0.005 ? quotient.toFixed(Math.min(12, Math.ceil(-Math.log10(gap)))) : figure(quotient);
-}
-
-function quotientAt(ratio: number): number {
-  return ratio > 0 ? 1 / (1 + ratio) : 1 - ratio;
-}
 
 const isJudged = ({ count, voided }: Periods): boolean => count >= FEWEST_PERIODS && !voided;
 
@@ -71,8 +65,35 @@ export function rankingRows(results: Results, ranking: Ranking): string[][] {
   ];
 }
 
-/** Who leaves out work, who is first of the rest, and how far the periods bear that out. */
-export function rankingHeadline(results: Results, ranking: Ranking): string {
+/** Where the replay is far from the record: that, with the change in time that the best of the others makes to it. */
+function recordLead(results: Results, { log, standings }: Ranking, comparisons: readonly Comparison[]): string[] {
+  const { cells, logs, arms } = results;
+  const own = [...cells.keys()].filter((cell) => log === null || logs[cells[cell].log].label === log);
+  const poor = own.flatMap((cell) => {
+    const fit = fitAt(results, cell);
+    return fit && isPoor(fit) ? { cell, fit } : [];
+  });
+  const best = standings.find(({ label }) =>
+    log === null ? label !== arms[0].label : poor.every(({ cell }) => cells[cell].label !== label),
+  )?.label;
+  const ofArm = againstRecordText(
+    results,
+    comparisons.filter(({ arm }) => arms[arm].label === best),
+  );
+  if (ofArm || poor.length === 0) return ofArm ? [ofArm] : [];
+  const [today, other] = [poor[0].cell, own.find((cell) => log !== null && cells[cell].label === best)].map((cell) =>
+    cell === undefined ? undefined : runAt(results, { cell, arm: 0, replication: 0 }).measures,
+  );
+  const change = conductBetween(today, other).againstRecord;
+  return [
+    change
+      ? changesText(`Against ${cells[poor[0].cell].label}, ${best}`, [{ ...change, fit: poor[0].fit }])
+      : poorFitText(poor.map(({ fit }) => fit)),
+  ];
+}
+
+/** Who leaves out work, how true the replay is, who is first of the rest, and how far the periods bear that out. */
+export function rankingHeadline(results: Results, ranking: Ranking, comparisons: readonly Comparison[] = []): string {
   const standings = ranking.standings.filter(({ barred }) => !barred);
   const refusals = (['other work', 'other model'] as const).flatMap((doubt) => {
     const barred = ranking.standings.filter((standing) => standing.barred === doubt);
@@ -85,20 +106,19 @@ export function rankingHeadline(results: Results, ranking: Ranking): string {
             'and',
           );
     const [s, they] = barred.length > 1 ? ['', 'they are'] : ['s', 'it is'];
-    // They are in the order of what they leave out.
-    const amount =
-      barred[0].values.length > 1
-        ? `up to ${percent(barred[barred.length - 1].leftOut)}`
-        : spanText(barred, ({ leftOut }) => leftOut, percent);
+    const losses = barred.flatMap(({ leftOut }) => excessOf(leftOut) ?? []);
     const cause =
-      doubt === 'other work' ? `leave${s} out ${amount} of the work` : `run${s} on nodes and the baseline on a pool`;
+      doubt === 'other work'
+        ? `leave${s} out ${barred[0].values.length > 1 ? `up to ${workText(losses.slice(-1))}` : workText(losses)} that another runs`
+        : `run${s} on nodes and the baseline on a pool`;
     return `${names} ${cause}, so ${they} not comparable and rank${s} last.`;
   });
   const lead =
     standings.length > 1
       ? leadOf(results, { ...ranking, standings }, refusals.length > 0)
       : standings.map(({ label }) => `That leaves only ${label}.`);
-  return refusals.concat(lead).join(' ');
+  const record = recordLead(results, { ...ranking, standings }, comparisons);
+  return refusals.concat(record, lead).join(' ');
 }
 
 function leadOf(results: Results, ranking: Ranking, isRest: boolean): string {
@@ -124,7 +144,7 @@ function leadOf(results: Results, ranking: Ranking, isRest: boolean): string {
   if (unjudged.length === rest.length) {
     const doubt = rest.flatMap(({ periods }) => periods).find(({ voided }) => voided)?.voided;
     return doubt
-      ? `${lead}. ${cases > 1 ? DOUBT_WORDS[doubt].reason.replace(/^./, (letter) => `In half the cases or more, ${letter.toLowerCase()}`) : DOUBT_WORDS[doubt].reason}`
+      ? `${lead}. ${cases > 1 ? reasonIn('half the cases or more', doubt) : DOUBT_WORDS[doubt].reason}`
       : `${lead}, but there are no intervals to say whether that would last.`;
   }
   const ahead = rest.filter((one) => !unjudged.includes(one));

@@ -1,10 +1,12 @@
 // The tables of an experiment as rows of text, for the terminal and the page alike.
 import { duration, figure, grouped, percent } from '../base/text.ts';
+import { hasNoRatio } from '../experiment/judging/periods.ts';
 import { type Comparison, canReplicate, type GroupRatio, scoreIn } from '../experiment/ratios.ts';
 import { detailAt, type Results, type RunEntry, runAt, statusOf } from '../experiment/results.ts';
 import type { RunMeasures } from '../experiment/run.ts';
 import type { Store } from '../experiment/store.ts';
 import { countedIn } from '../metrics/terms.ts';
+import { caseLabel } from './qualifications.ts';
 import { capitalised, fullestFirst, scarcestText } from './term-rows.ts';
 import { orDash } from './terminal/table.ts';
 import { intervalText, ratioText, trustedEnds, valueText, verdictCell } from './verdict.ts';
@@ -83,7 +85,7 @@ const PERIOD_HEADINGS = ['R', '95% over periods', 'won', 'verdict'];
 
 export function periodCells({ ratio, periods }: Pick<GroupRatio, 'ratio' | 'periods'>): string[] {
   const { count, won } = periods;
-  if (periods.verdict === 'not comparable') return ['-', '-', '-', periods.verdict];
+  if (hasNoRatio(periods)) return ['-', '-', '-', verdictCell(periods)];
   return [
     orDash(ratio, ratioText),
     intervalText(trustedEnds(periods)),
@@ -92,7 +94,7 @@ export function periodCells({ ratio, periods }: Pick<GroupRatio, 'ratio' | 'peri
 }
 
 function replicatedCells({ design }: Results, { interval }: GroupRatio): string[] {
-  if (!interval || interval.verdict === 'not comparable') return ['-', '-'];
+  if (!interval || interval.voided) return ['-', '-'];
   const short = interval.pairs < design.replications ? ` (${interval.pairs} of ${design.replications})` : '';
   return [ratioText(interval.ratio), intervalText(interval) + short];
 }
@@ -116,6 +118,10 @@ export function groupRows(results: Results, { arm, groups, costs }: Comparison):
     ({ jobs }) => jobs > 0 && (jobs < all.jobs || terms.length === 0),
   );
   return [heading, row(all), ...terms, ...others.map((one) => row(one))];
+}
+
+export function hasReplications(results: Results, { arm, groups: [all] }: Comparison): boolean {
+  return canReplicate(results, arm) && !all.interval?.voided;
 }
 
 /** One comparison's replications, by class and priority. */
@@ -152,7 +158,7 @@ export function overviewRows(results: Results, comparisons: readonly Comparison[
     const rest = names.filter((name) => name !== heading).concat(leavesOutWork(results.runs) ? 'Work left out' : []);
     return [
       ['Case', 'Policy', heading, ...rest],
-      ...cells.map(({ label }, cell) => [label, arms[0].label, judged(cell, 0), ...figures(cell, 0, rest)]),
+      ...cells.map((_, cell) => [caseLabel(results, cell), arms[0].label, judged(cell, 0), ...figures(cell, 0, rest)]),
     ];
   }
   const replicated = comparisons.some(({ arm }) => canReplicate(results, arm));
@@ -162,7 +168,7 @@ export function overviewRows(results: Results, comparisons: readonly Comparison[
       ...[...PERIOD_HEADINGS, ...(replicated ? ['R replicated', '95% interval'] : [])],
     ],
     ...comparisons.map(({ cell, arm, groups: [all] }) => [
-      ...[cells[cell].label, arms[arm].label, judged(cell, arm, all.value), judged(cell, 0, all.baseline)],
+      ...[caseLabel(results, cell), arms[arm].label, judged(cell, arm, all.value), judged(cell, 0, all.baseline)],
       ...reactions.flatMap((name) => [arm, 0].flatMap((side) => figures(cell, side, [name]))),
       ...[...periodCells(all), ...(replicated ? replicatedCells(results, all) : [])],
     ]),

@@ -1,12 +1,15 @@
 // Tables that set an experiment's runs side by side in the site's terms: a row for each run, a column for each group.
 import { counted, duration, figure } from '../base/text.ts';
-import type { Comparison } from '../experiment/ratios.ts';
+import { hasNoRatio } from '../experiment/judging/periods.ts';
+import { leftOutInCases } from '../experiment/ranking.ts';
+import { type Comparison, comparisonAt } from '../experiment/ratios.ts';
 import { detailAt, type Results, type RunEntry } from '../experiment/results.ts';
 import type { Store } from '../experiment/store.ts';
 import { countedIn, TERM_KEYS, type TermKey } from '../metrics/terms.ts';
+import { caseLabel } from './qualifications.ts';
 import { capitalised, FAIRNESS, fullestFirst, scarcestText } from './term-rows.ts';
 import { orDash } from './terminal/table.ts';
-import { changeText } from './verdict.ts';
+import { changeText, verdictCell } from './verdict.ts';
 
 export interface SiteTable {
   /** The first two columns are text. */
@@ -24,14 +27,16 @@ export function hasFairness({ runs }: Results): boolean {
 }
 
 function tableOf(
-  { cells, arms }: Results,
+  results: Results,
   [title, ...headings]: readonly string[],
   runs: readonly RunEntry[],
   most: number,
   cellsOf: (run: RunEntry) => string[],
   notes: readonly (string | false)[],
 ): SiteTable {
-  const rows = runs.slice(0, most).map((run) => [cells[run.cell].label, arms[run.arm].label, ...cellsOf(run)]);
+  const rows = runs
+    .slice(0, most)
+    .map((run) => [caseLabel(results, run.cell), results.arms[run.arm].label, ...cellsOf(run)]);
   const cut = runs.length > most && `It leaves out ${counted(runs.length - most, 'row')}, which the CSV files have.`;
   return { rows: [[title, 'Policy', ...headings], ...rows], note: [...notes, cut].filter(Boolean).join(' ') };
 }
@@ -44,15 +49,18 @@ function runsByLog({ runs, cells, logs }: Results): RunEntry[][] {
 
 /** Each group's mean wait, or its value of the measure if that is a time. `most` is of each table's rows. */
 export function waitTables(results: Results, store: Store, comparisons: readonly Comparison[], most: number) {
-  const { measure, arms } = results;
+  const { measure } = results;
   const ownAt = ({ cell, arm }: RunEntry, key: TermKey) =>
     detailAt(results, store, cell, arm)?.breakdown?.terms?.find((term) => term.key === key);
   const cellsAt = (run: RunEntry, key: TermKey, names: readonly string[]): string[] => {
-    const { costs } = run.arm > 0 ? comparisons[run.cell * (arms.length - 1) + run.arm - 1] : { costs: null };
-    const paired = costs?.terms.find((term) => term.key === key)?.groups;
+    const paired = comparisonAt(results, comparisons, run.cell, run.arm)?.costs?.terms.find(
+      (term) => term.key === key,
+    )?.groups;
+    const lost = key === 'partitions' ? leftOutInCases(results)[run.cell].partitions : [];
     return names.map((name) => {
       const pair = paired?.find(({ group }) => group === name);
-      if (pair?.periods.verdict === 'not comparable') return 'not comparable';
+      if (pair && hasNoRatio(pair.periods)) return verdictCell(pair.periods);
+      if (!pair && lost?.some(({ partition }) => partition === name)) return 'not comparable';
       const own = ownAt(run, key)?.groups.find(({ group }) => group === name);
       const { value, ratio } = pair
         ? measure.inSeconds

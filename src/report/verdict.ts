@@ -1,9 +1,9 @@
 // The words for an experiment's figures, for what they cover, and for its runs that gave none.
-import { counted, duration, figure, grouped } from '../base/text.ts';
+import { counted, duration, figure, grouped, percent } from '../base/text.ts';
 import type { MeasureRecord } from '../experiment/judging/measure.ts';
 import type { Doubt, Periods } from '../experiment/judging/periods.ts';
 import { PERIODS } from '../experiment/judging/spread.ts';
-import type { LeftOut } from '../experiment/judging/work.ts';
+import type { Loss } from '../experiment/judging/work.ts';
 import { type Comparison, canReplicate } from '../experiment/ratios.ts';
 import { type Results, runLabel, statusOf } from '../experiment/results.ts';
 
@@ -13,6 +13,12 @@ export function ratioText(ratio: number): string {
   // +0.00 would seem to contradict a verdict.
   const tiny = ratio !== 0 && Math.abs(ratio) < 0.005;
   return `${ratio > 0 ? '+' : ''}${tiny ? ratio.toPrecision(1) : figure(ratio)}`;
+}
+
+/** Neither 0.00 nor 1.00 would be true. */
+export function quotientText(quotient: number): string {
+  const gap = Math.min(quotient, Math.abs(quotient - 1));
+  return gap > 0 && gap < 0.005 ? quotient.toFixed(Math.min(12, Math.ceil(-Math.log10(gap)))) : figure(quotient);
 }
 
 export function intervalText({ low, high }: { low: number | null; high: number | null }): string {
@@ -48,12 +54,20 @@ export function inCases({ cells }: Results, cases: number): string {
   return cells.length > 1 ? ` in ${counted(cases, 'case')}` : '';
 }
 
-export function leftOutText({ jobs, cutShort }: LeftOut): string {
+export function leftOutText({ jobs, cutShort }: Loss, fate = 'refused or never finished'): string {
   const parts = [
-    jobs > 0 && `${counted(jobs, 'job')} refused or never finished`,
+    jobs > 0 && `${counted(jobs, 'job')} ${fate}`,
     cutShort > 0 && `${counted(cutShort, 'job')} killed at a limit`,
   ];
   return parts.filter(Boolean).join(', and ');
+}
+
+/** "3% to 9% of the work", or of "the work of partition gpu". */
+export function workText(losses: readonly (Loss & { partition?: string })[]): string {
+  const [partition, ...others] = new Set(losses.map((loss) => loss.partition));
+  const where =
+    others.length > 0 ? ' (in all, or in one partition)' : partition === undefined ? '' : ` of partition ${partition}`;
+  return `${spanText(losses, ({ share }) => share, percent)} of the work${where}`;
 }
 
 /** For each doubt: a table's cell, and why nothing can be said of more of the same work. */
@@ -72,6 +86,10 @@ export const DOUBT_WORDS: Record<Doubt, { cell: string; reason: string }> = {
     reason: "Another site's log ends early and leaves its machine idle, so the gain may not be real.",
   },
 };
+
+export function reasonIn(cases: string, doubt: Doubt): string {
+  return DOUBT_WORDS[doubt].reason.replace(/^./, (letter) => `In ${cases}, ${letter.toLowerCase()}`);
+}
 
 export function verdictCell({ verdict, voided }: Periods): string {
   return voided ? DOUBT_WORDS[voided].cell : verdict;

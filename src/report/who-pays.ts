@@ -1,8 +1,9 @@
 // Which jobs and users fare better under an arm, and which worse, in words.
-import { counted, duration, grouped, listed } from '../base/text.ts';
+import { counted, duration, firstFew, grouped, listed } from '../base/text.ts';
 import {
   byEffect,
   type Contrast,
+  isComparable,
   type Movers,
   moves,
   type TermContrast,
@@ -16,10 +17,7 @@ import { changeText, valueText } from './verdict.ts';
 const WAYS = ['gains', 'pays'] as const;
 type Way = (typeof WAYS)[number];
 
-const WORDS = {
-  gains: { verdict: 'better', verb: 'falls', most: 'gains' },
-  pays: { verdict: 'worse', verb: 'rises', most: 'loses' },
-} as const;
+const VERDICTS = { gains: 'better', pays: 'worse' } as const;
 
 const MOST_NAMED = 3;
 
@@ -55,7 +53,7 @@ function siteGroups(results: Results, { costs }: Comparison, chosen: (group: Ter
     .filter((term) => term.key === 'partitions' || !isMany(term))
     .map(({ noun, groups }) =>
       groups
-        .filter(chosen)
+        .filter((one) => isComparable(one) && chosen(one))
         .sort(byEffect)
         .map((one) => ({ name: `${noun} ${one.group}`, amount: termAmount(results, one) })),
     );
@@ -68,7 +66,7 @@ const happened =
 const clearly =
   (way: Way) =>
   ({ periods }: Pick<TermContrast, 'periods'>): boolean =>
-    periods.verdict === WORDS[way].verdict;
+    periods.verdict === VERDICTS[way];
 
 /** The groups that the periods' verdicts name, the site's own first. Where those are void, what happened stands in. */
 function groupsThat(way: Way, results: Results, comparison: Comparison): Named[] {
@@ -88,37 +86,41 @@ function groupsThat(way: Way, results: Results, comparison: Comparison): Named[]
   return byTurns([...siteGroups(results, comparison, clearly(way)), others]);
 }
 
-function firstFew(items: readonly string[]): string {
-  const rest = items.length > MOST_NAMED ? counted(items.length - MOST_NAMED, 'other group') : [];
-  return listed(items.slice(0, MOST_NAMED).concat(rest), 'and');
-}
+const namedFew = (groups: readonly string[]): string => firstFew(groups, (count) => counted(count, 'other group'));
 
 /** `where` is for comparisons whose verdicts are void, and says what the figures are then of. */
-function groupsText(way: Way, groups: readonly string[], comparisons: readonly Comparison[], where?: string) {
-  if (groups.length > 0) return `Who ${way}${where ? ` ${where}` : ''}: ${firstFew(groups)}.`;
+function groupsText(
+  way: Way,
+  groups: readonly string[],
+  comparisons: readonly Comparison[],
+  where?: string,
+): string | false {
+  if (groups.length > 0) return `Who ${way}${where ? ` ${where}` : ''}: ${namedFew(groups)}.`;
+  // Only that nobody pays is worth saying, and only if the verdicts could have shown it and the headline does not deny it.
+  if (way === 'gains' || where || comparisons.some(({ groups: [all] }) => all.periods.despite || clearly(way)(all)))
+    return false;
   const terms = comparisons.flatMap(({ costs }) => costs?.terms ?? []);
-  // Nothing may be denied of a term with groups that were not looked at.
   const seen = [...new Set(terms.map(({ noun }) => noun))].filter((noun) =>
-    terms.every((term) => term.noun !== noun || !isMany(term)),
+    terms.every((term) => term.noun !== noun || (!isMany(term) && term.groups.every(isComparable))),
   );
-  // If all jobs together clearly do, the headline has said so, and a denial would contradict it.
-  if (!where && comparisons.some(({ groups: [all] }) => clearly(way)(all))) return false;
-  if (!where) return `No ${listed([...seen, 'class', 'width of job'], 'or')} clearly ${way}.`;
-  const isVoid = comparisons.every(({ groups: [all] }) => all.periods.voided);
-  return isVoid && seen.length > 0 && `No ${listed(seen, 'or')} ${way} by over a tenth ${where}.`;
+  return `No ${listed([...seen, 'class', 'width of job'], 'or')} clearly pays.`;
 }
 
-function moversText(results: Results, noun: string, movers: Movers): string[] {
+function moversText(
+  results: Results,
+  noun: string,
+  { count, gaining, paying, mostHelped, hardestHit }: Movers,
+): string[] {
   const { label } = results.measure;
-  if (movers.count < 2) return [];
-  if (movers.gaining + movers.paying === 0) return [`No ${noun}'s ${label} changes by over a tenth.`];
-  return WAYS.map((way) => {
-    const [count, top] = way === 'gains' ? [movers.gaining, movers.mostHelped] : [movers.paying, movers.hardestHit];
-    const { verb, most } = WORDS[way];
-    if (top === null) return `No ${noun}'s ${label} ${verb} by over a tenth.`;
-    const leader = `${noun} ${top.group} ${most} most (${amountOf(results, top)}, over ${counted(top.jobs, 'job')})`;
-    return `The ${label} ${verb} by over a tenth for ${grouped(count)} of ${countedIn(noun, movers.count)}; ${leader}.`;
-  });
+  if (count < 2) return [];
+  if (gaining + paying === 0) return [`No ${noun}'s ${label} changes by over a tenth.`];
+  const leaders = Object.entries({ gains: mostHelped, loses: hardestHit }).flatMap(([verb, top]) =>
+    top ? `${noun} ${top.group} ${verb} most (${amountOf(results, top)}, over ${counted(top.jobs, 'job')})` : [],
+  );
+  const [falls, rises] = [gaining, paying].map((movers) => (movers > 0 ? grouped(movers) : 'none'));
+  return [
+    `Of ${countedIn(noun, count)}, the ${label} falls by over a tenth for ${falls} and rises as much for ${rises}; ${leaders.join(', and ')}.`,
+  ];
 }
 
 export function whoPays(results: Results, comparison: Comparison): (string | false)[] {
@@ -136,12 +138,12 @@ export function whoPays(results: Results, comparison: Comparison): (string | fal
       const unproven = byTurns(moved.filter((_, term) => proven[term].length === 0));
       return [
         groupsText(way, groups, [comparison], where),
-        unproven.length > 0 && `Who ${way} on this log, though it could be chance: ${firstFew(unproven.map(told))}.`,
+        unproven.length > 0 && `Who ${way} on this log, though it could be chance: ${namedFew(unproven.map(told))}.`,
       ];
     }),
     ...terms.flatMap((term) => (isMany(term) ? moversText(results, term.noun, term) : [])),
     ...moversText(results, 'user', users),
-    `The longest wait ${before === after ? `stays ${after}` : `goes from ${before} to ${after}`}.`,
+    before !== after && `The longest wait goes from ${before} to ${after}.`,
   ];
 }
 

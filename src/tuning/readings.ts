@@ -1,7 +1,7 @@
 // From a trial's runs to what the search is told of it.
 
 import { percent } from '../base/text.ts';
-import { isTooMuch, leftOutBeyond } from '../experiment/judging/work.ts';
+import { excessOf, leftOutBeyond } from '../experiment/judging/work.ts';
 import { scoreIn } from '../experiment/ratios.ts';
 import { type Results, type RunEntry, runAt } from '../experiment/results.ts';
 import type { RunMeasures } from '../experiment/run.ts';
@@ -30,9 +30,12 @@ export class Yardstick {
   /** Values that leave jobs out would win by dropping the awkward ones, so they count as a failure. */
   resultOf({ measures, error }: RunEntry): Omit<TrialResult, 'params'> {
     if (!measures) return { error };
-    const leftOut = measures.leftOut && leftOutBeyond(measures, this.untuned);
-    if (leftOut && isTooMuch(leftOut))
-      return { error: `it leaves out ${percent(leftOut.share)} of the untuned policy's work, so it is not comparable` };
+    const lost = measures.leftOut && excessOf(leftOutBeyond(measures, this.untuned));
+    const where = lost?.partition === undefined ? '' : ` in partition ${lost.partition}`;
+    if (lost)
+      return {
+        error: `it leaves out ${percent(lost.share)} of the untuned policy's work${where}, so it is not comparable`,
+      };
     if (scoreIn(measures).fingerprint !== scoreIn(this.untuned).fingerprint)
       return { error: 'it did not finish the same jobs as the untuned policy' };
     const checks = checked(this.limits, this.untuned, measures);

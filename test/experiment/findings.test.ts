@@ -52,8 +52,7 @@ test('the headline says how much and in how many periods, and then who pays', ()
       'It goes from 12m 13s to 1m 07s, and is lower in 20 periods.',
       'Who gains: estimates up to 1,000s (0s against 17m 30s) and jobs of 1 processor (0s against 17m 30s).',
       'Who pays: estimates of 1,000s to 10,000s (2.00 times as high) and jobs of 2 to 8 processors (2.00 times as high).',
-      'The mean wait falls by over a tenth for 1 of 3 users; user 3 gains most (0s against 35m 00s, over 400 jobs).',
-      'The mean wait rises by over a tenth for 1 of 3 users; user 2 loses most (2.00 times as high, over 400 jobs).',
+      'Of 3 users, the mean wait falls by over a tenth for 1 and rises as much for 1; user 3 gains most (0s against 35m 00s, over 400 jobs), and user 2 loses most (2.00 times as high, over 400 jobs).',
       'The longest wait goes from 35m 00s to 3m 20s.',
     ].join('\n'),
   );

@@ -1,68 +1,16 @@
 // No answer may claim more than the replay knows. Every figure here was worked out on paper.
 import { describe, expect, test } from 'vitest';
-import { comparisonData } from '../../src/experiment/comparison-data.ts';
 import { ranEveryJob } from '../../src/experiment/judging/work.ts';
-import { planFor, tracesFor } from '../../src/experiment/plan.ts';
-import { rankingsOf } from '../../src/experiment/ranking.ts';
 import { comparisonsOf } from '../../src/experiment/ratios.ts';
-import { experimentOf } from '../../src/experiment/request.ts';
-import { execute } from '../../src/experiment/run.ts';
-import { sweep, tracesOf } from '../../src/experiment/sweep.ts';
 import { TABLES } from '../../src/experiment/tables.ts';
 import { definePolicy, replay, tune } from '../../src/index.ts';
-import { loadNodeCode, onMachine } from '../../src/replay/machine.ts';
-import { findingsOf } from '../../src/report/findings.ts';
 import { findingsLead } from '../../src/report/html/findings-lead.ts';
 import { html } from '../../src/report/html/markup.ts';
 import { sweepText } from '../../src/report/terminal/comparison.ts';
 import { Yardstick } from '../../src/tuning/readings.ts';
 import { about, PLAIN } from '../figures/support.ts';
 import { logOf as sacctOf, siteOf, table } from '../slurm/support.ts';
-import { traceFrom } from '../support/machines.ts';
-
-await loadNodeCode();
-
-/** What the library's `compare` does, on this thread. */
-async function compared(log, { machine, ...options }) {
-  const trace = machine ? onMachine(log, machine) : log;
-  const experiment = await experimentOf([trace], { measure: 'wait', ...options });
-  const store = new Map();
-  const executor = async (work, report) => {
-    for (const [key, spec] of work.runs)
-      report(key, execute(spec, { ...tracesOf(spec, work.traces), policies: new Map() }));
-  };
-  const plan = planFor(experiment)([trace]);
-  const { results } = await sweep({ plan, traces: tracesFor(experiment, [trace]), policies: [], store, executor });
-  const { cases } = comparisonData(results, store);
-  const [finding] = findingsOf(results, comparisonsOf(results, store));
-  const order = rankingsOf(results, store)[0]?.standings.map(({ label }) => label);
-  return {
-    results,
-    store,
-    cases,
-    arm: cases[0].policies[1],
-    order,
-    text: sweepText(results, store, PLAIN),
-    ...finding,
-  };
-}
-
-/** A row is submit, width, run, and perhaps the recorded wait and the estimate. */
-const swf = (processors, rows) =>
-  traceFrom([
-    `; MaxProcs: ${processors}`,
-    ...rows.map(
-      ([submit, procs, run, wait = -1, estimate = run], at) =>
-        `${at + 1} ${submit} ${wait} ${run} ${procs} -1 -1 ${procs} ${estimate} -1 1 1 1 -1 -1 -1 -1 -1`,
-    ),
-  ]);
-
-/** The same jobs again and again. 400 bursts of three, 10,000 s apart, are enough for a verdict. */
-const bursts = (processors, rows, count = 400, gap = 10_000) =>
-  swf(
-    processors,
-    Array.from({ length: count }, (_, at) => rows.map(([submit, ...rest]) => [submit + at * gap, ...rest])).flat(),
-  );
+import { bursts, compared, swf } from './in-process.ts';
 
 describe('refused work', () => {
   // The wide job is 400 of 1,000 processor-seconds. On 4 processors the others wait 100 s for it; on 3, nobody waits.
@@ -107,7 +55,7 @@ describe('refused work', () => {
     expect(order).toEqual(['processors 6', 'processors 4', 'processors 3']);
     expect(cases.map(({ policies }) => policies[0].verdict)).toEqual(['not comparable', undefined, undefined]);
     const said =
-      'processors 3 leaves out 40.0% of the work, so it is not comparable and ranks last. processors 6 ranks';
+      'processors 3 leaves out 40.0% of the work that another runs, so it is not comparable and ranks last. processors 6 ranks';
     expect(text).toContain(said);
     const runs = results.runs.map(({ measures: { leftOut, ...measures }, ...run }) => ({ ...run, measures }));
     expect(sweepText({ ...results, runs }, store, PLAIN)).toContain(said);
@@ -141,7 +89,7 @@ describe('refused work', () => {
     }
   });
 
-  test('cancelled work and work killed at a limit count, and jobs that a scenario adds do not', async () => {
+  test("cancelled work counts, but not work past a job's own estimate, nor jobs that a scenario adds", async () => {
     const log = await swf(2, [
       [0, 1, 300, -1, 100],
       [0, 1, 200],
@@ -153,7 +101,7 @@ describe('refused work', () => {
     ];
     const [, ...arms] = (await compared(log, { whatIf })).cases[0].policies;
     expect(arms.flatMap(({ workLeftOut, workOnlyHere }) => [workLeftOut, workOnlyHere])).toEqual(
-      about([1 / 3, 0, 0, 0.4, 0, 0]),
+      about([1 / 3, 0, 0, 0, 0, 0]),
     );
   });
 
@@ -216,7 +164,7 @@ describe('the record', () => {
     const { arm } = await compared(log, { machine, policies: ['easy', 'slurm'] });
     const [{ start }] = replay(log, { machine, policy: 'slurm' }).jobs();
     expect(arm.wait.mean).toBeGreaterThanOrEqual(500);
-    expect(arm.againstRecord).toEqual(about({ seconds: start - 500, share: (start - 500) / 40 }));
+    expect(arm.againstRecord).toEqual(about({ seconds: start - 500, share: (start - 500) / 540 }));
   });
 
   test.each([{ processors: 3 }, { load: 2 }, { speculate: true }, { scenario: [{ at: 5, cancel: '2' }] }])(
@@ -258,10 +206,10 @@ describe('a verdict is void', () => {
     expect(/clearly|95% interval/.test(text)).toBe(!voided);
   });
 
-  test('on an overloaded machine', async () => {
+  test('on a machine that is overloaded under both', async () => {
     const log = await bursts(
       1,
-      [0, 0, 0].map((submit) => [submit, 1, 4000]),
+      [0, 0, 0].map((submit) => [submit, 1, 8000]),
     );
     const { arm, headline } = await compared(log, { whatIf: [{ processors: 2 }] });
     expect([arm.verdict, arm.voided]).toEqual(['not distinguishable', 'overloaded']);

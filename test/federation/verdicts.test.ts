@@ -4,16 +4,16 @@ import { expect, test } from 'vitest';
 import { schedsim, scratch } from '../support/cli.ts';
 
 /** Each hour busy's third job goes to calm and waits 998 s instead of 1,998, and calm's second then waits 500 s. */
-function federated(hours, calmHours = hours) {
+function federated(hours, calmHours = hours, { wait = -1, busy = [0, 1, 2], calm = [0, 1500] } = {}) {
   const cwd = scratch();
   const write = (name, length, submits) => {
     const times = Array.from({ length }, (_, hour) => submits.map((at) => 3600 * hour + at)).flat();
-    const lines = times.map((time, at) => `${at + 1} ${time} -1 1000 4 -1 -1 4 1000 -1 1 1 1 -1 -1 -1 -1 -1\n`);
+    const lines = times.map((time, at) => `${at + 1} ${time} ${wait} 1000 4 -1 -1 4 1000 -1 1 1 1 -1 -1 -1 -1 -1\n`);
     writeFileSync(join(cwd, name), `; MaxProcs: 4\n${lines.join('')}`);
   };
   writeFileSync(join(cwd, 'cancel.yaml'), "- { at: 2700, cancel: '2' }");
-  write('busy.swf', hours, [0, 1, 2]);
-  write('calm.swf', calmHours, [0, 1500]);
+  write('busy.swf', hours, busy);
+  write('calm.swf', calmHours, calm);
   return (...flags) => schedsim(['federate', 'busy.swf', 'calm.swf', '--transfer', '1', ...flags], { cwd }).stdout;
 }
 
@@ -42,4 +42,16 @@ test('no site is comparable where one finishes a job only when it is alone', () 
   const { sites } = JSON.parse(print(...flags, '--json'));
   expect(sites.map(({ periods }) => periods.verdict)).toEqual(['not comparable', 'not comparable']);
   expect(print(...flags)).toMatch(/^Sharing leaves out 25\.0% of the work that calm runs alone\./m);
+});
+
+test("the headline says whose replay is far from its log's record", () => {
+  // Alone, busy's jobs wait 0, 999 and 1,998 s, and calm's not at all.
+  const [headline] = federated(2, 2, { wait: 1000 })().split('\n');
+  expect(headline).toContain('The replay of calm alone holds only part of the waiting: 0.00 times the recorded mean.');
+  expect(headline).not.toContain('replay of busy');
+});
+
+test('a site whose overload sharing lifts gains, by an amount that is left open', () => {
+  const { sites } = JSON.parse(federated(500, 500, { busy: [0, 1, 2, 3], calm: [2500] })('--json'));
+  expect(sites[0].periods).toMatchObject({ verdict: 'better', despite: 'overloaded', low: null });
 });

@@ -68,8 +68,7 @@ test('who pays when a backfilled job holds up the widest by a minute', async () 
   expect(findingOf(await swept([log], ['fcfs', 'easy'])).details.slice(1, 6)).toEqual([
     'Who gains: jobs of 1 processor (76% lower).', // from 4.14 to 1
     'Who pays: jobs of 2 to 8 processors (15% higher).', // from 19.17 to 22.02, with ann's 1 and 1.99
-    'The mean slowdown falls by over a tenth for 1 of 5 users; user cy gains most (76% lower, over 340 jobs).',
-    'The mean slowdown rises by over a tenth for 2 of 5 users; user bo loses most (16% higher, over 680 jobs).',
+    'Of 5 users, the mean slowdown falls by over a tenth for 1 and rises as much for 2; user cy gains most (76% lower, over 340 jobs), and user bo loses most (16% higher, over 680 jobs).',
     'The longest wait goes from 13m 27s to 7m 48s.',
   ]);
 });

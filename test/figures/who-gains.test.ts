@@ -27,11 +27,10 @@ const onDay = (day, jobs) => jobs.map(([submit, ...rest]) => [submit + day * 86_
 test('a short log says what happened to each partition, in its first lines and its tables', async () => {
   const done = await compared(COLUMNS, JOBS);
   const text = comparisonText(done.results, done.store, PLAIN, false);
-  expect(text.split('\n').slice(2, 6)).toEqual([
+  expect(text.split('\n').slice(2, 5)).toEqual([
     'Who gains on this log: partition b (mean wait 75% lower, from 18s to 4.5s; mean slowdown 0.9% lower).',
     'Who pays on this log: partition a (mean wait 55.6 times as high, from 9s to 8m 21s; mean slowdown 26.9 times as high).',
-    "No user's mean slowdown falls by over a tenth.",
-    'The mean slowdown rises by over a tenth for 1 of 2 users; user ann loses most (26.9 times as high, over 2 jobs).',
+    'Of 2 users, the mean slowdown falls by over a tenth for none and rises as much for 1; user ann loses most (26.9 times as high, over 2 jobs).',
   ]);
   const [{ label }] = done.results.cells;
   const waits = `${label} | easy | 8m 21s (55.6 times as high) | 4.5s (75% lower)`;
@@ -70,7 +69,7 @@ test('of many accounts the text and the page show a few, say so, and still find 
   const done = await swept([log], ['fcfs', 'easy']);
   const text = comparisonText(done.results, done.store, PLAIN, false);
   expectLines(text, [
-    'The mean slowdown rises by over a tenth for 1 of 34 groups; group =small\\u001b2 loses most (36.1 times as high, over 1 job).',
+    'Of 34 groups, the mean slowdown falls by over a tenth for none and rises as much for 1; group =small\\u001b2 loses most (36.1 times as high, over 1 job).',
     'and 26 smaller groups',
     "It leaves out 29 smaller groups, which compare --json and a sweep's groups.csv have.",
   ]);

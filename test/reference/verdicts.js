@@ -14,7 +14,7 @@ const jiti = createJiti(import.meta.url, {
   virtualModules: { jstat: { default: jStat } },
 });
 const { MEASURES } = await jiti.import('../../src/experiment/judging/measure.ts');
-const { periodsBetween } = await jiti.import('../../src/experiment/judging/periods.ts');
+const { footingOf, periodsBetween } = await jiti.import('../../src/experiment/judging/periods.ts');
 const { scoreOf } = await jiti.import('../../src/experiment/judging/scores.ts');
 
 const FILES = {
@@ -54,6 +54,40 @@ await runChecks('verdicts', {
     const wrong = names.map((_, at) => differing.filter((pair) => pair[at].verdict !== 'not distinguishable').length);
     console.log(`     of ${differing.length} pairs: ${names.map((name, at) => `${name} ${wrong[at]}`).join(', ')}`);
     assert.ok(Math.max(...wrong) <= 0.1 * differing.length);
+  },
+
+  'nor are more where queues outlast a period'() {
+    const sideOf = (result, load) => {
+      const { periodLength, groups } = scoreOf(result.schedule, MEASURES[0], []).breakdown();
+      const { wait, offeredLoad } = result.summary;
+      const evidence = { periods: 20, jobs: groups[0].jobs, lasts: periodLength / load, p95Wait: wait.p95 };
+      return { spreads: spreadsOf(result), evidence: { ...evidence, overloaded: offeredLoad > 1 } };
+    };
+    const pairs = Object.values(logs).flatMap((trace) =>
+      [4000, 8000].flatMap((firstJobs) => {
+        const usual = replay(trace, { policy: 'fcfs', firstJobs }).summary.offeredLoad;
+        return [0.85, 0.95].flatMap((offered) => {
+          const settings = { firstJobs, load: offered / usual };
+          const arms = [1, 2, 3, 4, 5].map((seed) =>
+            sideOf(replay(trace, { policy: scrambled(seed), ...settings }), settings.load),
+          );
+          return arms.flatMap((one, at) =>
+            arms.slice(at + 1).map((other) => ({ one, other, footing: footingOf([one.evidence, other.evidence]) })),
+          );
+        });
+      }),
+    );
+    const open = pairs.filter(({ footing }) => footing.stands?.length > 0);
+    assert.ok(open.length >= 50, `only ${open.length} pairs may get a verdict`);
+    const wrong = names.map(
+      (_, at) =>
+        open.filter(
+          ({ one, other, footing }) =>
+            periodsBetween(one.spreads[at], other.spreads[at], footing).verdict !== 'not distinguishable',
+        ).length,
+    );
+    console.log(`     of ${open.length} pairs: ${names.map((name, at) => `${name} ${wrong[at]}`).join(', ')}`);
+    assert.ok(Math.max(...wrong) <= 0.1 * open.length);
   },
 
   "no log's halves get opposite verdicts for multiqueue or sjbf"() {

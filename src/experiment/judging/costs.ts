@@ -1,8 +1,9 @@
 // Who gains by an arm and who pays: the jobs and users that fare better or worse under it than under the baseline.
 import { gainOf, type Pair, ratioOf } from '../interval.ts';
-import { type Doubt, NO_PERIODS, type Periods, periodsBetween, voided } from './periods.ts';
+import { type Footing, NO_PERIODS, type Periods, periodsBetween, voided } from './periods.ts';
 import { type Breakdown, MOST_JUDGED, type TermBreakdown, type TermValue } from './scores.ts';
 import type { GroupValue } from './spread.ts';
+import type { LeftOut } from './work.ts';
 
 /** Some jobs' value of the measure under the baseline and under the arm, and the R between them. */
 export interface Contrast {
@@ -46,36 +47,48 @@ export interface Costs {
   readonly longestWait: { readonly baseline: number; readonly value: number };
 }
 
-export function costsOf(breakdowns: Pair<Breakdown>, doubt?: Doubt): Costs {
+export function costsOf(breakdowns: Pair<Breakdown>, footing: Footing, leftOut: readonly LeftOut[]): Costs {
   const [baseline, arm] = breakdowns;
   const widths = matched(baseline.widths, arm.widths).map((pair) => ({
     ...contrastOf(pair),
-    periods: voided(periodsBetween(...pair), doubt),
+    periods: periodsBetween(...pair, footing),
   }));
   return {
-    terms: termContrasts(breakdowns, doubt)
+    terms: termContrasts(breakdowns, footing, leftOut)
       .filter(({ groups }) => groups.length > 1)
-      .map(({ groups, ...term }) => ({ ...term, ...moversOf(groups), groups: groups.slice(0, MOST_JUDGED) })),
+      .map(({ groups, ...term }) => ({
+        ...term,
+        ...moversOf(groups.filter(isComparable)),
+        count: groups.length,
+        groups: groups.slice(0, MOST_JUDGED),
+      })),
     widths,
     users: moversOf(matched(baseline.users, arm.users).map(contrastOf)),
     longestWait: { baseline: baseline.longestWait, value: arm.longestWait },
   };
 }
 
-/** Every group of every term. */
+export const isComparable = ({ periods }: Pick<TermContrast, 'periods'>): boolean =>
+  periods.verdict !== 'not comparable';
+
+/** Every group of every term. A partition of which either side leaves out too much is not comparable. */
 export function termContrasts(
   [baseline, arm]: Pair<Breakdown>,
-  doubt?: Doubt,
+  footing: Footing = {},
+  leftOut: readonly LeftOut[] = [],
 ): Pick<TermCosts, 'key' | 'noun' | 'groups'>[] {
-  const contrast = ([before, after]: Pair<TermValue>): TermContrast => ({
+  const lost = leftOut.flatMap(({ partitions = [] }) => partitions.map(({ partition }) => partition));
+  const contrast = ([before, after]: Pair<TermValue>, on: Footing): TermContrast => ({
     ...contrastOf([before, after]),
     meanWait: { baseline: before.meanWait, value: after.meanWait, ratio: ratioOf(before.meanWait, after.meanWait) },
     ran: { baseline: before.ran, value: after.ran },
-    periods: voided('within' in before && 'within' in after ? periodsBetween(before, after) : NO_PERIODS, doubt),
+    periods: 'within' in before && 'within' in after ? periodsBetween(before, after, on) : voided(NO_PERIODS, on.doubt),
   });
   return (arm.terms ?? []).map(({ key, noun, groups }) => ({
     ...{ key, noun },
-    groups: matched(baseline.terms?.find((term) => term.key === key)?.groups ?? [], groups).map(contrast),
+    groups: matched(baseline.terms?.find((term) => term.key === key)?.groups ?? [], groups).map((pair) =>
+      contrast(pair, key === 'partitions' && lost.includes(pair[0].group) ? { doubt: 'other work' } : footing),
+    ),
   }));
 }
 

@@ -1,6 +1,6 @@
 // Whether a change did anything, and if not, why.
 import { createHash } from 'node:crypto';
-import { listed } from '../../base/text.ts';
+import { firstFew } from '../../base/text.ts';
 import type { Machine } from '../../cluster/machine.ts';
 import { everyRun } from '../../cluster/placements.ts';
 import { nodeCode } from '../../replay/machine.ts';
@@ -73,8 +73,6 @@ function excuseFor(row: string, field: string, { name, sha256, params }: PolicyR
     : 'The change to % never decided which job could start.';
 }
 
-const MOST_NAMED = 3;
-
 /** Undefined unless both ran on nodes. `policy` is the arm's, and `alike` says that only the machines differ. */
 export function siteChangeOf(schedules: Pair<Schedule>, policy: PolicyRecord, alike: boolean): SiteChange | undefined {
   const [before, after] = schedules.map(({ placements }) => placements);
@@ -98,9 +96,10 @@ export function siteChangeOf(schedules: Pair<Schedule>, policy: PolicyRecord, al
     idle: idle.map((at) => nodes[at].name),
     outside: partitions.length > 0 ? idle.filter((at) => !members.has(at)).length : 0,
     onlyIdleNodes: alike && changes.length === 0 && idle.length > 0 && idle.length === added.length,
-    excuses: [...rowsBy].map(([excuse, rows]) => {
-      const shown = [...rows].slice(0, MOST_NAMED).concat(rows.size > MOST_NAMED ? 'others' : []);
-      return excuse.replace('%', () => listed(shown, 'and'));
-    }),
+    excuses: [...rowsBy].map(([excuse, rows]) => excuse.replace('%', () => firstFew([...rows]))),
   };
+}
+
+export function allIdle(site: SiteChange | undefined): site is SiteChange {
+  return site !== undefined && site.newNodes > 0 && site.idle.length === site.newNodes;
 }

@@ -24,6 +24,8 @@ export interface Periods {
   readonly verdict: Verdict;
   /** Present where the interval cannot be trusted. The verdict then does not follow from its ends. */
   readonly voided?: Doubt;
+  /** Present where the verdict outlives a doubt. The interval does not, and has no ends. */
+  readonly despite?: Doubt;
 }
 
 /** What voids an interval, and the verdict that is left. */
@@ -42,13 +44,40 @@ export function voided(periods: Periods, doubt: Doubt | undefined): Periods {
   return doubt ? { ...periods, verdict: DOUBTS[doubt], voided: doubt } : periods;
 }
 
+/** Whether R would mislead even as a fact about this log. */
+export function hasNoRatio({ verdict, voided: doubt }: Periods): boolean {
+  return verdict === 'not comparable' || doubt === 'idle nodes';
+}
+
+/** How two sides are to be judged. */
+export interface Footing {
+  readonly doubt?: Doubt;
+  /** The verdicts that may outlive the doubt. */
+  readonly stands?: readonly Verdict[];
+}
+
 /** Fewer than this agree by chance too often, however closely. */
 export const FEWEST_PERIODS = 5;
 
 export const NO_PERIODS: Periods = { count: 0, won: 0, lost: 0, low: null, high: null, verdict: 'not distinguishable' };
 
+/** This many periods make a fifth of the log. */
+const MERGED = 4;
+/** Where queues are long, meaningless tie-breaks differ steadily, but by less than this R. */
+const FAR = 0.1;
+
 /** The two spreads must be of the same jobs. Swapping them only changes the signs. */
-export function periodsBetween(baseline: Spread, arm: Spread): Periods {
+export function periodsBetween(baseline: Spread, arm: Spread, { doubt, stands }: Footing = {}): Periods {
+  const periods = intervalOf(baseline, arm, 1);
+  if (!stands?.includes(periods.verdict)) return voided(periods, doubt);
+  const { low, high, verdict } = intervalOf(baseline, arm, MERGED);
+  const isFirm = verdict === periods.verdict && (low === null || high === null || low > FAR || high < -FAR);
+  return doubt === 'overloaded' || isFirm
+    ? { ...periods, low: null, high: null, despite: doubt }
+    : voided(periods, doubt);
+}
+
+function intervalOf(baseline: Spread, arm: Spread, merged: number): Periods {
   const pairOf = (one: number | null, other: number | null): Pair<number>[] =>
     one === null || other === null ? [] : [[one, other]];
   const within = baseline.within.map((value, period) => pairOf(value, arm.within[period]));
@@ -57,32 +86,29 @@ export function periodsBetween(baseline: Spread, arm: Spread): Periods {
     won: within.flat().filter((pair) => gainOf(...pair) > 0).length,
     lost: within.flat().filter((pair) => gainOf(...pair) < 0).length,
   };
-  if (tally.count < FEWEST_PERIODS) return { ...NO_PERIODS, ...tally };
   const [whole] = pairOf(baseline.value, arm.value);
-  const partial = within.flatMap((pairs, period) =>
-    pairs.length > 0 ? pairOf(baseline.without[period], arm.without[period]) : [],
-  );
-  if ([whole, ...partial].every((pair) => ratioOf(...pair) !== null)) {
-    const ends = jackknife(whole, partial, logQuotient);
-    const [low, high] = ends.map(ratioAt);
-    return { ...tally, low, high, verdict: verdictOf(...ends) };
-  }
+  const filled = [...within.keys()].filter((period) => within[period].length > 0);
+  const partial = filled.flatMap((period) => pairOf(baseline.without[period], arm.without[period]));
+  const blocks = filled.map((period) => Math.floor(period / merged));
+  if (new Set(blocks).size < FEWEST_PERIODS) return { ...NO_PERIODS, ...tally };
   // A quotient with 0 on one side has no logarithm, but the difference still has a sign.
-  const ends = jackknife(whole, partial, (pair) => gainOf(...pair));
-  return { ...tally, low: null, high: null, verdict: verdictOf(...ends) };
+  const hasRatio = [whole, ...partial].every((pair) => ratioOf(...pair) !== null);
+  const contrast = hasRatio ? logQuotient : (pair: Pair<number>) => gainOf(...pair);
+  const margin = jackknife(partial.map(contrast), blocks);
+  const ends = [contrast(whole) - margin, contrast(whole) + margin] as const;
+  const [low, high] = ends.map((end) => (hasRatio ? ratioAt(end) : null));
+  return { ...tally, low, high, verdict: verdictOf(...ends) };
 }
 
-function jackknife(
-  whole: Pair<number>,
-  partial: readonly Pair<number>[],
-  contrast: (pair: Pair<number>) => number,
-): Pair<number> {
-  const estimates = partial.map(contrast);
+/** Half the interval's width. The periods of one block may lean the same way, so their pulls are added before squaring. */
+function jackknife(estimates: readonly number[], blocks: readonly number[]): number {
   const count = estimates.length;
   const mean = estimates.reduce((sum, estimate) => sum + estimate) / count;
-  const squares = estimates.reduce((sum, estimate) => sum + (estimate - mean) * (estimate - mean), 0);
-  const margin = studentQuantile(count - 1) * Math.sqrt((squares * (count - 1)) / count);
-  return [contrast(whole) - margin, contrast(whole) + margin];
+  const pulls = new Map<number, number>();
+  for (const [at, block] of blocks.entries()) pulls.set(block, (pulls.get(block) ?? 0) + (estimates[at] - mean));
+  const squares = [...pulls.values()].reduce((sum, pull) => sum + pull * pull, 0);
+  const widening = (pulls.size * (count - 1)) / ((pulls.size - 1) * count);
+  return studentQuantile(pulls.size - 1) * Math.sqrt((squares * (count - 1) * widening) / count);
 }
 
 /** What one side gives an interval to rest on. `lasts` is a period's length in its replay. */
@@ -96,6 +122,19 @@ export interface Evidence {
 
 const FEWEST_JOBS = 1000;
 const DAY = 86_400;
+
+/**
+ * Long queues leave the size of a difference open, but not always its sign. A verdict may stand if each side's queue is
+ * short beside a fifth of the log, or if it goes against the only side whose queue is not, or grows without end.
+ */
+export function footingOf(sides: Pair<Evidence>): Footing {
+  const doubt = weaknessesOf(sides).at(0)?.doubt;
+  if (!doubt || weaknessesOf(sides.map((side) => ({ ...side, p95Wait: 0, overloaded: false }))).length > 0)
+    return { doubt };
+  const [before, after] = sides.map((side) => (side.overloaded ? 2 : Number(MERGED * side.lasts < 2 * side.p95Wait)));
+  if (before !== after) return { doubt, stands: [before > after ? 'better' : 'worse'] };
+  return { doubt, stands: before === 0 ? ['better', 'worse'] : [] };
+}
 
 /** The interval takes periods to be independent, which they are not if one's queue spills far into the next. */
 export function weaknessesOf(sides: readonly Evidence[]): { doubt: Doubt; warning: string }[] {

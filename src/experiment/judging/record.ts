@@ -3,6 +3,7 @@ import { meanOf, pairedWaits } from '../../metrics/fidelity.ts';
 import { placeIn, termsOf } from '../../metrics/terms.ts';
 import { type Schedule, waitOf } from '../../scheduler/schedule.ts';
 import type { Pair } from '../interval.ts';
+import type { TermContrast } from './costs.ts';
 import { fromOneOrigin, sharedJobs } from './jobs.ts';
 
 /** Two mean waits, of the measured jobs whose wait the log records. Both count from the same moment. */
@@ -16,6 +17,12 @@ export interface Fit {
 export interface AgainstRecord {
   readonly seconds: number;
   readonly share: number;
+}
+
+/** A change beside the fit of the replay that it is a change to: the whole machine's, or one partition's. */
+export interface RecordedChange extends AgainstRecord {
+  readonly fit: Fit;
+  readonly partition?: string;
 }
 
 /** Some tools write 0 for a wait that they do not know, so a log in which nobody waited records nothing. */
@@ -59,7 +66,25 @@ export function againstRecordOf(schedules: Pair<Schedule>, load: number): Agains
     if (Number.isNaN(recordOf[before[at]])) continue;
     jobs++;
     change += waitOf(arm, after[at]) - waitOf(baseline, before[at]);
-    waited += recordOf[before[at]];
+    // The record counts from the same moment as the change.
+    waited += recordOf[before[at]] + (waitOf(baseline, before[at]) - waitOf(schedules[0], before[at]));
   }
   return waited > 0 ? { seconds: change / jobs, share: change / waited } : undefined;
+}
+
+/** The partitions that fit poorly, of those that a what-if names and those that carry a quarter of its effect. */
+export function poorPartitions(
+  fits: ReturnType<typeof partitionFitsOf>,
+  groups: readonly TermContrast[],
+  changed: readonly string[],
+): RecordedChange[] {
+  const secondsOf = ({ meanWait }: TermContrast): number => (meanWait.value ?? 0) - (meanWait.baseline ?? 0);
+  const effect = (group: TermContrast): number => group.jobs * Math.abs(secondsOf(group));
+  const whole = groups.reduce((sum, group) => sum + effect(group), 0);
+  return (fits ?? []).flatMap(({ partition, ...fit }) => {
+    const group = groups.find((one) => one.group === partition);
+    const isNamed = changed.some((name) => name === `nodes.${partition}` || name.startsWith(`partition.${partition}.`));
+    if (!group || !isPoor(fit) || !(isNamed || effect(group) > whole / 4)) return [];
+    return { partition, fit, seconds: secondsOf(group), share: secondsOf(group) / fit.recorded };
+  });
 }

@@ -1,11 +1,11 @@
 // A sweep over two things at once: two settings or parameters, or the logs and their cases.
 import * as Plot from '@observablehq/plot';
 import { flagName } from '../../base/options.ts';
-import { FEWEST_PERIODS } from '../../experiment/judging/periods.ts';
+import { FEWEST_PERIODS, hasNoRatio } from '../../experiment/judging/periods.ts';
 import { isTooMuch } from '../../experiment/judging/work.ts';
 import { settingsAt } from '../../experiment/plan.ts';
 import { leftOutInCases } from '../../experiment/ranking.ts';
-import { type Comparison, scoreIn } from '../../experiment/ratios.ts';
+import { type Comparison, comparisonAt, scoreIn } from '../../experiment/ratios.ts';
 import { type Results, runAt } from '../../experiment/results.ts';
 import type { Markup } from '../html/markup.ts';
 import { ratioText, valueText } from '../verdict.ts';
@@ -72,14 +72,15 @@ export function gridsOf(results: Results, comparisons: readonly Comparison[]): G
     const ofRatios = placed.some(({ arm }) => arm > 0);
     const tiles = placed.map(({ cell, arm, x, y }): Tile => {
       const { measures } = runAt(results, { cell, arm, replication: 0 });
-      const isBehind = arms.length === 1 && isTooMuch(leftOutInCases(results)[cell]);
+      const isBehind = !ofRatios && isTooMuch(leftOutInCases(results)[cell]);
       if (!measures || isBehind) return { x, y, value: null, unsure: false };
-      if (arm === 0) return { x, y, value: ofRatios ? 0 : scoreIn(measures).groups[0].value, unsure: false };
-      const [{ ratio, periods }] = comparisons[cell * (arms.length - 1) + arm - 1].groups;
+      const against = comparisonAt(results, comparisons, cell, arm);
+      if (!against) return { x, y, value: ofRatios ? 0 : scoreIn(measures).groups[0].value, unsure: false };
+      const [{ ratio, periods }] = against.groups;
       return {
         x,
         y,
-        value: periods.verdict === 'not comparable' ? null : ratio,
+        value: hasNoRatio(periods) ? null : ratio,
         unsure: periods.count < FEWEST_PERIODS || periods.verdict === 'not distinguishable',
       };
     });

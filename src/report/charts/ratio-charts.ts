@@ -3,6 +3,7 @@ import * as Plot from '@observablehq/plot';
 import { grouped } from '../../base/text.ts';
 import { ratioOf } from '../../experiment/interval.ts';
 import { ALL_JOBS } from '../../experiment/judging/jobs.ts';
+import { hasNoRatio } from '../../experiment/judging/periods.ts';
 import { batchesAlign, type Comparison, type GroupRatio, groupsOf } from '../../experiment/ratios.ts';
 import { detailAt, type Results, runAt } from '../../experiment/results.ts';
 import type { Store } from '../../experiment/store.ts';
@@ -38,7 +39,7 @@ const FEWEST_IN_BATCH = 100;
 
 /** Runs that were stored without periods show their replications' R, which is what that interval is around. */
 function shown({ ratio, interval, periods }: GroupRatio): number | null {
-  if (periods.verdict === 'not comparable') return null;
+  if (hasNoRatio(periods)) return null;
   return periods.count > 0 ? ratio : (interval?.ratio ?? ratio);
 }
 

@@ -1,9 +1,10 @@
 import * as Plot from '@observablehq/plot';
+import { quotientAt } from '../../experiment/interval.ts';
 import type { FederationSummary, Gain } from '../../federation/summary.ts';
 import { areaKey, chart, clipped, INK, lineKey, lines, timeAxis, valueAxis } from '../charts/chart.ts';
 import type { Markup } from '../html/markup.ts';
 import { trustedEnds } from '../verdict.ts';
-import { ALL_SITES, quotientAt } from './words.ts';
+import { ALL_SITES } from './words.ts';
 
 const NAME_LENGTH = 14;
 const NAME_MARGIN = 104;

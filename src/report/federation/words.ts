@@ -1,11 +1,13 @@
 // A federation's findings and tables, for the terminal and the page alike.
 import { counted, duration, figure, grouped, listed, percent } from '../../base/text.ts';
-import { ratioOf } from '../../experiment/interval.ts';
+import { quotientAt, ratioOf } from '../../experiment/interval.ts';
 import { FEWEST_PERIODS } from '../../experiment/judging/periods.ts';
+import { isPoor } from '../../experiment/judging/record.ts';
 import { PERIODS } from '../../experiment/judging/spread.ts';
 import { isTooMuch } from '../../experiment/judging/work.ts';
 import type { FederationSummary, Gain, SiteSummary } from '../../federation/summary.ts';
 import { totalOf } from '../../workload/reasons.ts';
+import { poorFitText } from '../qualifications.ts';
 import { changedFlags, policyText, tallyFacts } from '../terminal/summary.ts';
 import { changeText, DOUBT_WORDS, trustedEnds, verdictCell } from '../verdict.ts';
 
@@ -21,11 +23,6 @@ const VERDICTS = {
   'not distinguishable': 'unclear',
   'not comparable': 'not comparable',
 };
-
-/** An R as sharing's value over the value alone. */
-export function quotientAt(ratio: number): number {
-  return ratio >= 0 ? 1 / (1 + ratio) : 1 - ratio;
-}
 
 function signedChange(ratio: number | null): string {
   if (ratio === null) return '-';
@@ -115,7 +112,10 @@ export function flowRows({ sites }: FederationSummary): Rows {
 
 /** The headline, and then a sentence on all the jobs together. */
 export function findings({ sites, overall, moved }: FederationSummary): [string, ...string[]] {
-  if (moved === 0) return ['No job moved, so sharing changes nothing.'];
+  const poor = sites.flatMap(({ name, baselineFit: fit }) =>
+    fit && isPoor(fit) ? poorFitText([fit], `The replay of ${name} alone`) : [],
+  );
+  if (moved === 0) return [['No job moved, so sharing changes nothing.', ...poor].join(' ')];
   const amount = (ratio: number | null, alone: number, sharing: number): string =>
     ratio === null ? `${duration(sharing)} against ${duration(alone)}` : changeText(ratio);
   const named = (kind: string, claim: (names: string, one: boolean) => string): string[] => {
@@ -142,10 +142,16 @@ export function findings({ sites, overall, moved }: FederationSummary): [string,
     ...refusals,
     ...(refusals.length > 0 ? ['So the waits with sharing and alone are not comparable.'] : []),
     ...(verdicts.length > 0 ? [`By mean wait, ${verdicts.join('; ')}.`] : []),
+    ...sites.flatMap(({ name, periods }) =>
+      periods.despite === 'overloaded' && !periods.voided
+        ? `The size of the change at ${name} depends on the length of its log.`
+        : [],
+    ),
     ...(['too short', 'overloaded', 'unequal logs'] as const).flatMap((doubt) =>
       named(doubt, (names) => `On these logs, sharing changes the mean wait of ${names}. ${DOUBT_WORDS[doubt].reason}`),
     ),
     `Of ${counted(overall.jobs, 'job')}, ${grouped(overall.waitLonger)} ${overall.waitLonger === 1 ? 'waits' : 'wait'} longer with sharing, and ${grouped(overall.waitLess)} less.`,
+    ...poor,
   ];
   const { alone, meanWait, weightedResponse, periods } = overall;
   const response = amount(ratioOf(alone.weightedResponse, weightedResponse), alone.weightedResponse, weightedResponse);

@@ -4,7 +4,7 @@ import type { Comparison } from '../../experiment/ratios.ts';
 import type { Results } from '../../experiment/results.ts';
 import type { Store } from '../../experiment/store.ts';
 import { type Finding, findingsOf } from '../findings.ts';
-import { fitText } from '../qualifications.ts';
+import { fitText, refusedText } from '../qualifications.ts';
 import { rankingHeadline, rankingNote, rankingRows } from '../ranking.ts';
 import { caveat, shortfalls } from '../verdict.ts';
 import { html, type Markup, type Part } from './markup.ts';
@@ -29,10 +29,11 @@ export function findingsLead(
   const [ranking] = rankings;
   const inFull = findings.length <= MOST.findingsInLead || ranking === undefined;
   const winner = findings[results.arms.findIndex(({ label }) => label === ranking?.standings[0].label) - 1];
-  const fit = fitText(results);
+  const [fit, refused] = [fitText(results), refusedText(results)];
   const said = [
+    ...(refused ? [html`<p class="verdict">${refused}</p>`] : []),
     ...(findings.length === 1 ? [] : rankings).map(
-      (one) => html`<p class="verdict">${rankingHeadline(results, one)}</p>`,
+      (one) => html`<p class="verdict">${rankingHeadline(results, one, comparisons)}</p>`,
     ),
     ...(inFull
       ? findings.slice(0, MOST.findings).map(paragraphs)

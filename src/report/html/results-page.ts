@@ -1,5 +1,6 @@
 // The report of a replay, a comparison or a sweep.
 import { counted, duration, grouped, listed } from '../../base/text.ts';
+import { hasNoRatio } from '../../experiment/judging/periods.ts';
 import type { Arm } from '../../experiment/plan.ts';
 import { type Comparison, comparisonsOf } from '../../experiment/ratios.ts';
 import { detailAt, type Results, runAt, warningsOf } from '../../experiment/results.ts';
@@ -212,7 +213,7 @@ function hasClasses(measures: RunMeasures | undefined): boolean {
 }
 
 function isDrawn({ arm, groups: [all] }: Comparison): boolean {
-  return arm < MOST_SERIES && all.periods.verdict !== 'not comparable';
+  return arm < MOST_SERIES && !hasNoRatio(all.periods);
 }
 
 function ratioSections(results: Results, store: Store, comparisons: readonly Comparison[]): Section[] {
@@ -220,7 +221,7 @@ function ratioSections(results: Results, store: Store, comparisons: readonly Com
   const byCell = cells
     .slice(0, MOST.cells)
     .map((_, cell) => comparisons.filter((one) => one.cell === cell && one.arm < MOST_SERIES))
-    .filter((own) => own.some(({ groups: [all] }) => all.ratio !== null && all.periods.verdict !== 'not comparable'));
+    .filter((own) => own.some(({ groups: [all] }) => all.ratio !== null && !hasNoRatio(all.periods)));
   const policies = cutShort(MOST_SERIES, arms.length, 'policies');
   let points = 0;
   const affordable = byCell.filter((own) => {

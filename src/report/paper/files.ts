@@ -1,13 +1,13 @@
 // What goes into a paper: a file for each chart and each table of a sweep.
 import { rankingsOf } from '../../experiment/ranking.ts';
-import { canReplicate, comparisonsOf } from '../../experiment/ratios.ts';
+import { comparisonsOf } from '../../experiment/ratios.ts';
 import type { Results } from '../../experiment/results.ts';
 import type { Store } from '../../experiment/store.ts';
 import { Chart } from '../charts/chart.ts';
 import { chartsOfPage } from '../html/results-page.ts';
-import { fitText, unlikeText } from '../qualifications.ts';
+import { fitText, refusedText, unlikeText } from '../qualifications.ts';
 import { rankingHeadline, rankingNote, rankingRows } from '../ranking.ts';
-import { groupRows, measureRows, overviewRows, replicationRows } from '../rows.ts';
+import { groupRows, hasReplications, measureRows, overviewRows, replicationRows } from '../rows.ts';
 import { FAIRNESS_NOTE, hasFairness } from '../site-rows.ts';
 import { caveat, meaningOfR } from '../verdict.ts';
 import { type PaperTable, TABLE_FORMATS } from './formats.ts';
@@ -40,7 +40,7 @@ export function figureFiles(results: Results, store: Store): Map<string, string>
 function tablesOf(results: Results, store: Store): PaperTable[] {
   const { arms, cells, measure } = results;
   const comparisons = comparisonsOf(results, store);
-  const fit = (fitText(results) ?? '').replace(/^./, ' $&');
+  const fit = [refusedText(results), fitText(results)].map((text) => (text ? ` ${text}` : '')).join('');
   const reading = arms.length > 1 ? `${fit} ${meaningOfR(results)} ${caveat(results, comparisons)}` : fit;
   const table = (name: string, caption: string, rows: string[][], textColumns = 1): PaperTable => ({
     ...{ name, rows, textColumns },
@@ -60,7 +60,7 @@ function tablesOf(results: Results, store: Store): PaperTable[] {
         const caption = `${arms[one.arm].label} against ${arms[0].label} on ${label}, by group of jobs.${unlike}${reading}`;
         return [
           table(`groups ${name}`, caption, groupRows(results, one)),
-          ...(canReplicate(results, one.arm)
+          ...(hasReplications(results, one)
             ? [table(`replications ${name}`, caption, replicationRows(results, one))]
             : []),
         ];
@@ -68,7 +68,7 @@ function tablesOf(results: Results, store: Store): PaperTable[] {
   ]);
   return [
     ...rankingsOf(results, store).map((ranking) => {
-      const caption = `${rankingHeadline(results, ranking)} ${rankingNote(results, ranking)}${fit}`;
+      const caption = `${rankingHeadline(results, ranking, comparisons)} ${rankingNote(results, ranking)}${fit}`;
       return table(`ranking ${ranking.log ?? ''}`, caption, rankingRows(results, ranking), 2);
     }),
     table('overview', `Every case, by ${measure.label}.${reading}`, overviewRows(results, comparisons), 2),

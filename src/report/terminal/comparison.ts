@@ -1,14 +1,14 @@
 // What `compare`, `sweep` and `report` print.
 import { counted, grouped, printable } from '../../base/text.ts';
 import { rankingsOf } from '../../experiment/ranking.ts';
-import { type Comparison, canReplicate, comparisonsOf } from '../../experiment/ratios.ts';
+import { type Comparison, comparisonsOf } from '../../experiment/ratios.ts';
 import { type Results, runAt, warningsOf } from '../../experiment/results.ts';
 import type { Store } from '../../experiment/store.ts';
 import { totalOf } from '../../workload/reasons.ts';
 import { findingsOf } from '../findings.ts';
-import { fitText } from '../qualifications.ts';
+import { fitText, refusedText } from '../qualifications.ts';
 import { rankingHeadline, rankingNote, rankingRows } from '../ranking.ts';
-import { groupRows, measureRows, overviewRows, replicationRows, userRows } from '../rows.ts';
+import { groupRows, hasReplications, measureRows, overviewRows, replicationRows, userRows } from '../rows.ts';
 import { FAIRNESS_NOTE, fairnessTables, hasFairness, type SiteTable, waitTables } from '../site-rows.ts';
 import { caveat } from '../verdict.ts';
 import type { Style } from './style.ts';
@@ -54,6 +54,11 @@ function answer(results: Results, comparisons: readonly Comparison[], style: Sty
   return [...blocks, fit ? [printable(fit)] : []];
 }
 
+function refusals(results: Results, style: Style): string[] {
+  const text = refusedText(results);
+  return text ? [style.bold(printable(text))] : [];
+}
+
 /** The blocks that end it: its warnings, and what the findings cover. */
 function smallPrint(results: Results, comparisons: readonly Comparison[], style: Style): string[][] {
   const covered = comparisons.length > 0 && caveat(results, comparisons);
@@ -74,13 +79,14 @@ export function comparisonText(results: Results, store: Store, style: Style, byU
       .filter((one) => one.cell === cell)
       .flatMap((one) => [
         table(groupRows(results, one), style),
-        canReplicate(results, one.arm) ? table(replicationRows(results, one), style) : [],
+        hasReplications(results, one) ? table(replicationRows(results, one), style) : [],
       ]),
   ]);
   // A measure that is a time is in the tables above already.
   const waits = results.measure.inSeconds ? [] : waitTables(results, store, comparisons, MOST_ROWS);
   return page(
     ...answer(results, comparisons, style),
+    refusals(results, style),
     ...cells,
     ...siteBlocks(waits, style),
     ...smallPrint(results, comparisons, style),
@@ -114,7 +120,10 @@ export function sweepText(results: Results, store: Store, style: Style): string 
   const rankings = rankingsOf(results, store).flatMap((ranking) => {
     const note = rankingNote(results, ranking);
     return [
-      [style.bold(printable(rankingHeadline(results, ranking))), ...(note ? [style.dim(printable(note))] : [])],
+      [
+        style.bold(printable(rankingHeadline(results, ranking, comparisons))),
+        ...(note ? [style.dim(printable(note))] : []),
+      ],
       firstRows(rankingRows(results, ranking), MOST_RANKS, style),
     ];
   });
@@ -123,6 +132,7 @@ export function sweepText(results: Results, store: Store, style: Style): string 
   // Two arms in one case are ranked by their finding.
   const [first, later] = comparisons.length === 1 ? [[], rankings] : [rankings, []];
   return page(
+    refusals(results, style),
     ...[...first, ...answer(results, comparisons, style), ...later, overview, ...siteBlocks(site, style)],
     ...[facts(talliesOf(results), style), ...smallPrint(results, comparisons, style)],
   );
