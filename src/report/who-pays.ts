@@ -127,6 +127,8 @@ export function whoPays(results: Results, comparison: Comparison): (string | fal
   if (!comparison.costs) return [];
   const { terms, users, longestWait } = comparison.costs;
   const where = comparison.groups[0].periods.voided && 'on this log';
+  // A what-if may be meant for any of the site's groups. Otherwise only the partitions are worth an unproven figure.
+  const aimedAt = results.arms[comparison.arm].whatIf ? terms.length : Number(terms[0]?.key === 'partitions');
   const told = ({ name, amount }: Named): string => `${name} (${amount})`;
   const [before, after] = [longestWait.baseline, longestWait.value].map(duration);
   return [
@@ -134,7 +136,7 @@ export function whoPays(results: Results, comparison: Comparison): (string | fal
       const groups = groupsThat(way, results, comparison).map(told);
       // The partition that a change was made for may have too few jobs for a verdict, even in a long log.
       const proven = siteGroups(results, comparison, clearly(way));
-      const moved = where ? [] : siteGroups(results, comparison, happened(way));
+      const moved = where ? [] : siteGroups(results, comparison, happened(way)).slice(0, aimedAt);
       const unproven = byTurns(moved.filter((_, term) => proven[term].length === 0));
       return [
         groupsText(way, groups, [comparison], where),

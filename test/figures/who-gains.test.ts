@@ -106,7 +106,7 @@ test('a job of two partitions stays in one group wherever it runs, and groups ar
 
 test.each([
   ['nodes.gpu=+2', /^Who gains on this log: partition gpu \(mean wait 6\d% lower/],
-  ['qos.normal.MaxJobsPU=2', /user u\d gains most.*\n.*user u1 loses most/],
+  ['qos.normal.MaxJobsPU=2', /user u\d gains most.*user u1 loses most/],
   ['account.climate.Share=20', /^Who gains on this log: account climate.*\nWho pays on this log: account chemistry/],
 ])('on the sample, %s has its answer in the first lines', { tags: 'slow' }, (change, answer) => {
   const words = `compare jobs.txt --machine site --policy slurm --what-if ${change}`.split(' ');

@@ -12,7 +12,7 @@ import { type Finding, findingsOf } from '../findings.ts';
 import { fitText } from '../qualifications.ts';
 import { periodCells } from '../rows.ts';
 import { changedFlags, policyText } from '../terminal/summary.ts';
-import { changeText, valueText } from '../verdict.ts';
+import { valueText } from '../verdict.ts';
 
 /** A search, with its log and what its policy is called on a command line. */
 export interface Account extends Tuned {
@@ -36,7 +36,7 @@ function foundNothing({ design, trials, best, policy }: Tuning): boolean {
 }
 
 export function findingOf({ tuning, heldOut }: Tuned): Finding {
-  const { proven, training, test, measure, trials } = tuning;
+  const { proven, training, test, trials } = tuning;
   const broken = ({ limits }: PartResult): LimitCheck[] => limits.filter(({ kept }) => !kept);
   const hopeless = broken(training).length > 0 && [
     `None of the ${counted(trials.length, 'trial')} kept the limits, so the winner is the one that came nearest.`,
@@ -55,13 +55,9 @@ export function findingOf({ tuning, heldOut }: Tuned): Finding {
   });
   const limited = test.periods.verdict === 'better' && broken(training).length + breaches.length > 0;
   const claim = proven ? 'Proven gain.' : limited ? 'No proven gain within the limits.' : 'No proven gain.';
-  const seen =
-    training.ratio === null
-      ? []
-      : `On the training part its ${measure.label} was ${changeText(training.ratio)}, a figure that flatters, since it was chosen there.`;
   return {
     headline: `${claim} On the held-out jobs, ${headline}`,
-    details: [hopeless || [], breaches, details, seen, fit].flat(),
+    details: [hopeless || [], breaches, details, fit].flat(),
   };
 }
 
