@@ -2,19 +2,18 @@ import { checkOutput, writeWhole } from '../base/files.ts';
 import { resolveOptions } from '../base/options.ts';
 import { VERSION } from '../base/package.ts';
 import { jsonText } from '../base/text.ts';
-import { atWidth } from '../replay/machine.ts';
+import { changeOptions } from '../cluster/changes/options.ts';
+import { asChanged, atWidth } from '../replay/machine.ts';
 import { profileText } from '../report/terminal/profile.ts';
 import { styleFor } from '../report/terminal/style.ts';
 import { classBounds, schedulerOptions } from '../scheduler/options.ts';
-import { idleOptions } from '../validation/idle.ts';
-import { historyOf } from '../validation/waiting.ts';
+import { waitingIn } from '../validation/waiting.ts';
 import { selectionOptions, workloadOptions } from '../workload/options.ts';
-import { prepareWorkload } from '../workload/prepare.ts';
 import { profileOf } from '../workload/profile.ts';
 import { defineCommand } from './command.ts';
 import { flagsOf, jsonFlag, reportFlag, valuesFrom } from './flags.ts';
 import { machineFiles, machineFlag, setFlag } from './open-machine.ts';
-import { openChangedTrace, traceArgument, traceFiles, traceFlags } from './open-trace.ts';
+import { openTrace, traceArgument, traceFiles, traceFlags } from './open-trace.ts';
 
 const inspectOptions = {
   ...selectionOptions,
@@ -40,10 +39,11 @@ export default defineCommand({
     const { classes, ...selection } = resolveOptions(inspectOptions, valuesFrom(inspectOptions, flags));
     if (flags.report !== undefined)
       checkOutput(flags.report, [...(await traceFiles(log)), ...(await machineFiles(flags))]);
-    const trace = atWidth(await openChangedTrace(log, flags), selection.width);
+    const logged = await openTrace(log, flags);
+    const trace = atWidth(asChanged(logged, valuesFrom(changeOptions, flags)), selection.width);
     const profile = profileOf(trace, selection, classBounds({ classes, estimates: 'exact' }));
-    const workload = prepareWorkload(trace, resolveOptions(workloadOptions, selection));
-    const { waiting } = historyOf(workload, selection, resolveOptions(idleOptions, {}));
+    // The jobs waited on the site as it was, whatever --set makes of it.
+    const waiting = waitingIn(atWidth(logged, selection.width), selection);
     if (flags.report !== undefined) {
       const { profilePage } = await import('../report/html/profile-page.ts');
       writeWhole(flags.report, profilePage(profile, waiting));

@@ -13,12 +13,16 @@ export interface CutOff {
 
 /** A queue that is left to empty takes about as long as its long jobs. An export stops far sooner after a submit. */
 const ABRUPT = 0.1;
+/** Fewer unfinished jobs than this share of those that run at a time leave little unseen. */
+const FEW = 0.1;
 export const NEVER = Number.MAX_SAFE_INTEGER;
 
-/** Jobs that run no longer do nine tenths of the work. The few above it could not fill the machine. */
+/** Jobs that run no longer do nine tenths of the work, leaving aside the few longest, which may be one of a kind. */
 function longRunIn({ records: { run, procs } }: Trace, ran: Int32Array): number {
-  let rest = 0.9 * ran.reduce((work, at) => work + run[at] * procs[at], 0);
-  for (const at of ran.toSorted((one, other) => run[one] - run[other])) {
+  const odd = Math.min(10, Math.floor(ran.length / 100));
+  const usual = ran.toSorted((one, other) => run[one] - run[other]).subarray(0, ran.length - odd);
+  let rest = 0.9 * usual.reduce((work, at) => work + run[at] * procs[at], 0);
+  for (const at of usual) {
     rest -= run[at] * procs[at];
     if (rest <= 0) return run[at];
   }
@@ -26,12 +30,14 @@ function longRunIn({ records: { run, procs } }: Trace, ran: Int32Array): number 
 }
 
 export function cutOffOf(trace: Trace): CutOff {
-  const { submit, wait } = trace.records;
+  const { submit, wait, run } = trace.records;
   const ran = Int32Array.from(submit.keys()).filter((at) => hasRun(trace, at));
   const most = (valueAt: (at: number) => number): number => ran.reduce((high, at) => Math.max(high, valueAt(at)), 0);
   const [lastSubmit, lastEnd] = [most((at) => submit[at]), most((at) => recordedEndAt(trace, at))];
   const long = longRunIn(trace, ran);
-  const isCut = trace.skipped.stillRunning !== undefined || lastEnd - lastSubmit < ABRUPT * long;
+  const { stillRunning } = trace.skipped;
+  const atOnce = ran.reduce((sum, at) => sum + run[at], 0) / lastEnd;
+  const isCut = stillRunning ? stillRunning >= FEW * atOnce : lastEnd - lastSubmit < ABRUPT * long;
   const { from = 0, until = 0 } = leadOfExport(trace, ran) ?? {};
   // If nothing ran for most of the lead, the log begins at its first start, and that is an idle span `beforeLog`.
   const hasStragglers = ran.some((at) => submit[at] + wait[at] < (from + until) / 2);

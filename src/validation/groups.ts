@@ -2,12 +2,14 @@
 import { grouped } from '../base/text.ts';
 import { type PairedWaits, ratioOf } from '../metrics/fidelity.ts';
 import { userOf, type Workload } from '../workload/workload.ts';
-import { partitionAt } from './parts.ts';
+import { partitionAt, partitionTitle } from './parts.ts';
 
 /** Waits are means, in seconds. */
 export interface GroupFit {
   /** Null for the jobs whose partition or user is not known. */
   readonly name: string | null;
+  /** Present where the log's header names a partition's number: "8 (hybrid)". */
+  readonly title?: string;
   readonly jobs: number;
   readonly recorded: number;
   readonly simulated: number;
@@ -26,9 +28,11 @@ export interface Groups {
 const WEEK = 7 * 86_400;
 
 /** The seconds by which a group's jobs waited longer in the log, all together. */
-export function gapOf({ jobs, recorded, simulated }: Omit<GroupFit, 'name' | 'meanRatio'>): number {
+export function gapOf({ jobs, recorded, simulated }: GroupFit): number {
   return jobs * (recorded - simulated);
 }
+
+export const titleOf = ({ name, title }: GroupFit): string => title ?? name ?? '(unknown)';
 
 function fitsBy<Key>(
   waits: PairedWaits,
@@ -71,7 +75,10 @@ export function groupsOf(workload: Workload, waits: PairedWaits): Groups {
       .sort(([one], [other]) => one - other)
       .map(([, fit]) => fit);
   return {
-    partitions: byGap((job) => partitionAt(trace, record[job]) ?? undefined),
+    partitions: byGap((job) => partitionAt(trace, record[job]) ?? undefined).map((fit) => {
+      const title = partitionTitle(trace.header, fit.name);
+      return title === titleOf(fit) ? fit : { ...fit, title };
+    }),
     users: byGap((job) => userOf(workload, job)),
     widths: inOrder(
       (job) => widthClass(workload.procs[job]),

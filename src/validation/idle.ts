@@ -3,7 +3,7 @@
 import { numeric, option, type ValuesOf } from '../base/options.ts';
 import { countUpTo } from '../kernel/ranks.ts';
 import { type Spans, spansOf } from './recorded-runs.ts';
-import type { State } from './states.ts';
+import { Edges, sweep, Widths } from './sweep.ts';
 
 export const idleOptions = {
   // Several times as long as a scheduler's slowest pass, or a node's reboot.
@@ -62,10 +62,20 @@ interface Stretch {
 }
 
 /** Every waiting job must fit. Otherwise the machine may be draining for a wide one, as a replay's would. */
-function* stretchesOf(states: Iterable<State>, mostUsed: number): Generator<Stretch> {
+function* stretchesOf(runs: Spans, waits: Spans, usable: number, idleUse: number): Generator<Stretch> {
+  const queue = new Widths(waits.amount);
+  let used = 0;
+  const edges = (['from', 'until'] as const).flatMap((edge) => {
+    const sign = edge === 'from' ? 1 : -1;
+    const hold = (span: number): void => {
+      used += sign * runs.amount[span];
+    };
+    return [new Edges(runs[edge], hold), new Edges(waits[edge], (span) => queue.add(waits.amount[span], sign))];
+  });
   let open: Stretch | undefined;
-  for (const { from, until, used, waiting, fitting } of states) {
-    if (used <= mostUsed && waiting > 0 && fitting === waiting) {
+  for (const [from, until] of sweep(edges)) {
+    const waiting = queue.upTo(Infinity);
+    if (used <= idleUse * usable && waiting > 0 && queue.upTo(usable - used) === waiting) {
       open ??= { from, until, used, empty: 0, waiting, waited: 0 };
       Object.assign(open, { until, waiting, used: Math.max(used, open.used) });
       if (used === 0) open.empty += until - from;
@@ -87,8 +97,8 @@ interface Idling {
 }
 
 export function idleSpans(
-  states: Iterable<State>,
   runs: Spans,
+  waits: Spans,
   { processors, usable, longest }: Idling,
   { idleFor, idleUse }: IdleSettings,
 ): IdleSpan[] {
@@ -102,7 +112,7 @@ export function idleSpans(
   }
 
   const spans: IdleSpan[] = [];
-  for (const stretch of stretchesOf(states, idleUse * usable)) {
+  for (const stretch of stretchesOf(runs, waits, usable, idleUse)) {
     const start = Math.ceil(stretch.from);
     const duration = Math.floor(stretch.until) - start;
     if (duration < Math.max(1, idleFor) || wasWorking(stretch)) continue;

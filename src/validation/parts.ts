@@ -1,4 +1,5 @@
 // The parts of a machine: each is some partitions that share nodes with each other, and with no others.
+import { listed } from '../base/text.ts';
 import type { Node, Partition } from '../cluster/machine.ts';
 import type { SelectionSettings } from '../workload/options.ts';
 import { recordedStartOf } from '../workload/recorded-start.ts';
@@ -17,6 +18,8 @@ export interface Part {
   readonly processors: number;
   /** False where a few of a log's partitions were given the size of the whole machine. */
   readonly isSized: boolean;
+  /** True where neither the log nor a flag states a size. */
+  readonly isGuessed?: boolean;
   /** None in a pool. */
   readonly nodes: readonly Node[];
   /** The records that ran on it. Those that the replay leaves out held their processors too. */
@@ -36,6 +39,18 @@ export function partitionTitle(header: readonly string[], name: PartitionName): 
   return word === undefined || word === name ? (name ?? '(unknown)') : `${name} (${word})`;
 }
 
+/** "partitions 4 (large) and 8 (hybrid)". */
+export function partitionsCalled(titles: readonly string[]): string {
+  return `partition${titles.length > 1 ? 's' : ''} ${listed(titles, 'and')}`;
+}
+
+/** Tests whether a record is in the chosen partitions and queues. */
+export function chosenBy(trace: Trace, { partitions, queues }: SelectionSettings): (at: number) => boolean {
+  const inPartition = partitions && named(trace, ['partition'], partitions, '--partitions');
+  const inQueue = queues && named(trace, ['queue'], queues, '--queues');
+  return (at) => (!inPartition || inPartition(at)) && (!inQueue || inQueue(at));
+}
+
 function placedAt({ cluster }: Trace, at: number): Partition | undefined {
   return cluster?.machine.partitions[cluster.requests[cluster.request[at]]?.partition];
 }
@@ -50,7 +65,7 @@ export function groupedBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) 
 }
 
 /** Only those on which the replay has a job. Without a machine's partitions, all the chosen jobs share one. */
-export function partsOf(workload: Workload, { partitions, queues, processors }: SelectionSettings): Part[] {
+export function partsOf(workload: Workload, selection: SelectionSettings): Part[] {
   const { trace, record } = workload;
   const { nodes = [], partitions: described = [] } = trace.cluster?.machine ?? {};
   const nameAt = (at: number): PartitionName => partitionAt(trace, at);
@@ -59,16 +74,13 @@ export function partsOf(workload: Workload, { partitions, queues, processors }: 
   const upAmong = (indexes: Iterable<number>): Node[] =>
     [...indexes].map((index) => nodes[index]).filter(({ state }) => state === 'up');
   if (described.length === 0) {
-    const tests = [
-      partitions && named(trace, ['partition'], partitions, '--partitions'),
-      queues && named(trace, ['queue'], queues, '--queues'),
-    ];
-    const runs = ran.filter((at) => tests.every((test) => !test || test(at)));
+    const runs = ran.filter(chosenBy(trace, selection));
     const names = new Set(jobs.map((job) => nameAt(record[job])));
     const part = {
       partitions: new Map([...names].map((name) => [name, undefined])),
       processors: workload.processors,
-      isSized: nodes.length > 0 || processors !== undefined || runs.length === ran.length,
+      isSized: nodes.length > 0 || selection.processors !== undefined || runs.length === ran.length,
+      isGuessed: (selection.processors ?? trace.processors) === undefined,
     };
     return jobs.length > 0 ? [{ ...part, nodes: upAmong(nodes.keys()), runs, jobs }] : [];
   }

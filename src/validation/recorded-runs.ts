@@ -1,5 +1,6 @@
 // What ran and what waited, as the log records it.
 import { recordedStartOf } from '../workload/recorded-start.ts';
+import { ROUNDING } from '../workload/select.ts';
 import type { Trace } from '../workload/trace.ts';
 import { WIDTH_COLUMNS } from '../workload/width.ts';
 import type { Workload } from '../workload/workload.ts';
@@ -12,9 +13,6 @@ export interface Spans {
 }
 
 type Column<Item> = (item: Item) => number;
-
-/** Logged times are rounded, so runs that overlap by less than this are taken to follow each other. */
-const ROUNDING = 1e-4;
 
 export function spansOf<Item>(
   items: readonly Item[],
@@ -33,6 +31,8 @@ export function spansOf<Item>(
 export function sumOf<Item>(items: readonly Item[], amountOf: Column<Item>): number {
   return items.reduce((sum, item) => sum + amountOf(item), 0);
 }
+
+export const total = (values: Float64Array): number => values.reduce((sum, value) => sum + value, 0);
 
 export function hasRun({ records: { submit, wait, run, procs } }: Trace, at: number): boolean {
   return submit[at] >= 0 && wait[at] >= 0 && run[at] > 0 && procs[at] > 0;

@@ -2,7 +2,7 @@
 
 import { countUpTo } from '../kernel/ranks.ts';
 import type { Spans } from './recorded-runs.ts';
-import { Edges, Widths } from './states.ts';
+import { Edges, sweep, Widths } from './sweep.ts';
 
 /** One job's end and the next one's start may be logged in the wrong order by this many seconds. */
 const MOMENT = 5;
@@ -31,11 +31,6 @@ export class Use {
       if (times[at + 1] - times[at] > MOMENT) peak = Math.max(peak, levels[at]);
     }
     [this.times, this.levels, this.peak] = [times, levels, peak];
-  }
-
-  justBefore(time: number): number {
-    const at = countUpTo(this.times, time) - 1;
-    return this.levels[this.times[at] === time ? at - 1 : at] ?? 0;
   }
 
   /** The seconds from `from` on for which more than `level` was in use. */
@@ -73,9 +68,7 @@ export class Use {
         const present = time > times[at] && levels[at] > most ? time - times[at] : 0;
         seconds[span] += sign * (spent.upTo(-Math.floor(most) - 1) + present);
       });
-    const readers = [reader(spans.from, -1), reader(spans.until, 1)];
-    const next = (): number => Math.min(readers[0].next, readers[1].next);
-    for (let time = next(); time < Infinity; time = next()) for (const edges of readers) edges.passTo(time);
+    for (const _ of sweep([reader(spans.from, -1), reader(spans.until, 1)]));
     return seconds;
   }
 }

@@ -13,6 +13,7 @@ import type { Trace } from '../workload/trace.ts';
 import { type Cause, causesOf } from './causes/causes.ts';
 import { type Groups, groupsOf } from './groups.ts';
 import type { IdleSettings, IdleSpan } from './idle.ts';
+import { leftOutOf } from './left-out.ts';
 import { type Verdict, verdictOn } from './match.ts';
 import { historyOf, type Waiting } from './waiting.ts';
 
@@ -41,7 +42,7 @@ export interface Validation extends Pick<Summary, Kept>, Verdict {
   readonly fidelity: Fidelity;
   readonly wait: Sides<Distribution>;
   readonly waiting: readonly Waiting[];
-  /** None where the match is close. */
+  /** Where the match is close, only those of the partitions that are far off. */
   readonly causes: readonly Cause[];
   readonly by: Groups;
   readonly idle: IdleSettings & { readonly spans: readonly IdleSpan[] };
@@ -97,7 +98,9 @@ export function validate({ summary, schedule }: Replay, idleSettings: IdleSettin
   const wait = { recorded: distributionOf(waits.recorded), simulated: distributionOf(waits.simulated) };
   const { rankCorrelation } = fidelity;
   const by = groupsOf(workload, waits);
-  const verdict = verdictOn(wait, rankCorrelation, by);
+  const leftOut = leftOutOf(workload, settings);
+  const verdict = verdictOn(wait, rankCorrelation, by, leftOut.refused);
+  const suspects = (verdict.match === 'close' ? verdict.farOff : by.partitions).map(({ name }) => name);
   const history = historyOf(workload, settings, idleSettings);
   const spans = history.parts.flatMap(({ idle }) => idle).sort((one, other) => one.start - other.start);
 
@@ -116,23 +119,15 @@ export function validate({ summary, schedule }: Replay, idleSettings: IdleSettin
   if (wait.recorded.max === 0)
     warnings.push('Every recorded wait is 0. Some tools write that for a wait that they do not know.');
   return {
-    ...{
-      version,
-      trace,
-      policy,
-      settings,
-      ...(scenario && { scenario }),
-      processors,
-      ...(resources && { resources }),
-      makespan,
-    },
+    ...{ version, trace, policy, settings, ...(scenario && { scenario }) },
+    ...{ processors, ...(resources && { resources }), makespan },
     jobs: { ...jobs, compared },
     fitted: scenario !== undefined,
     fidelity,
     ...verdict,
     wait,
     waiting: history.waiting,
-    causes: verdict.match === 'close' ? [] : causesOf({ summary, schedule, history, rankCorrelation }),
+    causes: suspects.length > 0 ? causesOf({ summary, schedule, history, leftOut, rankCorrelation }, suspects) : [],
     by,
     idle: { ...idleSettings, spans },
     timeline: curvesOf(schedule, waits.job),

@@ -1,9 +1,13 @@
 // Each partition's recorded waiting by what was going on, which foretells how much of it a replay will find.
-import type { SelectionSettings } from '../workload/options.ts';
+import { SchedsimError } from '../base/errors.ts';
+import { resolveOptions } from '../base/options.ts';
+import { type SelectionSettings, workloadOptions } from '../workload/options.ts';
+import { prepareWorkload } from '../workload/prepare.ts';
 import { recordedStartOf } from '../workload/recorded-start.ts';
+import type { Trace } from '../workload/trace.ts';
 import type { Workload } from '../workload/workload.ts';
 import { blindStretches, type CutOff, cutOffOf } from './cut-off.ts';
-import type { IdleSettings } from './idle.ts';
+import { type IdleSettings, idleOptions } from './idle.ts';
 import { PartHistory, type Split } from './part-history.ts';
 import { groupedBy, type PartitionName, partitionAt, partitionTitle, partsOf } from './parts.ts';
 import { readyAt, recordedWaits, sumOf } from './recorded-runs.ts';
@@ -14,6 +18,8 @@ export interface Waiting {
   readonly title: string;
   /** Against which room is judged. */
   readonly processors: number;
+  /** Whether that is only its peak use, which a cap on its users may have set. */
+  readonly isPeak: boolean;
   /** Of all its measured jobs together, each from when it became eligible. */
   readonly seconds: number;
   readonly shares: Split;
@@ -45,29 +51,32 @@ export function historyOf(workload: Workload, selection: SelectionSettings, idle
   const ready = (job: number): number => readyAt(workload, job);
   const waitOf = (job: number): number => recordedStartOf(workload, job) - ready(job);
   const waiting = parts.flatMap((history) => {
-    const jobs = history.part.jobs.filter((job) => job >= warmUp && waitOf(job) > 0);
+    const jobs = history.waited.filter((job) => job >= warmUp);
     const splits = history.split(jobs, ready);
     const blind = secondsWithin(blindStretches(cutOff), recordedWaits(workload, jobs, ready));
-    return [...groupedBy(jobs.keys(), (at) => partitionAt(trace, record[jobs[at]]))].map(
-      ([partition, own]): Waiting => {
-        const seconds = sumOf(own, (at) => waitOf(jobs[at]));
-        const shares = totalOf(
-          own.map((at) => splits[at]),
-          seconds,
-        );
-        const outlook = shares.noRoom >= OUTLOOK.most ? 'most' : shares.noRoom >= OUTLOOK.part ? 'part' : 'little';
-        const title = partitionTitle(trace.header, partition);
-        return {
-          partition,
-          title,
-          processors: history.capacityOf(partition),
-          seconds,
-          shares,
-          cutOff: sumOf(own, (at) => blind[at]) / seconds,
-          outlook,
-        };
-      },
-    );
+    const byPartition = groupedBy(jobs.keys(), (at) => partitionAt(trace, record[jobs[at]]));
+    return [...byPartition].map(([partition, own]): Waiting => {
+      const seconds = sumOf(own, (at) => waitOf(jobs[at]));
+      const shares = totalOf(
+        own.map((at) => splits[at]),
+        seconds,
+      );
+      const outlook = shares.noRoom >= OUTLOOK.most ? 'most' : shares.noRoom >= OUTLOOK.part ? 'part' : 'little';
+      const [title, { capacity, isPeak }] = [partitionTitle(trace.header, partition), history.poolOf(partition)];
+      const unseen = sumOf(own, (at) => blind[at]) / seconds;
+      return { partition, title, processors: capacity, isPeak, seconds, shares, cutOff: unseen, outlook };
+    });
   });
   return { cutOff, parts, waiting: waiting.sort((one, other) => other.seconds - one.seconds) };
+}
+
+/** With no replay. There is none to split if the machine can run none of the chosen jobs. */
+export function waitingIn(trace: Trace, selection: SelectionSettings): readonly Waiting[] {
+  try {
+    const workload = prepareWorkload(trace, resolveOptions(workloadOptions, selection));
+    return historyOf(workload, selection, resolveOptions(idleOptions, {})).waiting;
+  } catch (error) {
+    if (error instanceof SchedsimError) return [];
+    throw error;
+  }
 }

@@ -21,7 +21,7 @@ type Test = (at: number) => boolean;
 const CANCELLED = 5;
 const MOST_NAMES_SHOWN = 12;
 /** Logged times are rounded, so runs that overlap by less than this are taken to follow each other. */
-const ROUNDING = 1e-4;
+export const ROUNDING = 1e-4;
 
 export function selectJobs(trace: Trace, settings: SelectionSettings): Selection {
   const { records } = trace;
@@ -97,7 +97,7 @@ export function named(
   return (at) => chosen.some(({ codes, wanted }) => wanted.has(codes[at]));
 }
 
-function inWindow(trace: Trace, { from, until }: SelectionSettings): Test {
+export function inWindow(trace: Trace, { from, until }: SelectionSettings): Test {
   const first = from === undefined ? -Infinity : timeOf(from, trace, '--from');
   const end = until === undefined ? Infinity : timeOf(until, trace, '--until');
   if (first >= end)

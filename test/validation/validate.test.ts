@@ -227,7 +227,7 @@ describe('likely causes', () => {
       '100.0% of the waiting that the replay lacks belongs to 7, with 10.0% of the jobs.',
     );
     expect(findingOf(validation, 'estimates')).toMatch(/^10 jobs/);
-    expect(findingOf(validation, 'missing')).toMatch(/^2 jobs/);
+    expect(findingOf(validation, 'missing')).toMatch(/^About 2 jobs/);
   });
 
   const HUNGRY = 'job,submit,wait,run,estimate,procs,nodes,memory\n1,0,0,100,100,1,1,900\n2,0,100,100,100,1,1,900\n';

@@ -19,8 +19,8 @@ export function workloadSection(label: string, profile: Profile): Section {
 
 const MOST_PARTITIONS = 16;
 
-export function waitingSection(waiting: readonly Waiting[]): Section {
-  const { outlook, rows, key } = waitingReport(waiting, MOST_PARTITIONS);
+export function waitingSection(waiting: readonly Waiting[], forecasts = true): Section {
+  const { outlook, rows, key } = waitingReport(waiting, MOST_PARTITIONS, forecasts);
   const body = [html`<p>${outlook}</p>${htmlTable(rows)}<p class="note">${key}</p>`];
   return { title: WAITING_TITLE, body: waiting.length > 0 ? body : [] };
 }

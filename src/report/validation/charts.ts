@@ -1,6 +1,6 @@
 import * as Plot from '@observablehq/plot';
 import { duration } from '../../base/text.ts';
-import type { GroupFit } from '../../validation/groups.ts';
+import { type GroupFit, titleOf } from '../../validation/groups.ts';
 import type { Sides, Validation } from '../../validation/validate.ts';
 import { areaKey, chart, clipped, INK, lineKey, lines, type Series, timeAxis, valueAxis } from '../charts/chart.ts';
 import { DURATION_TICKS } from '../charts/run-charts.ts';
@@ -80,7 +80,7 @@ function barChart(title: string, all: readonly GroupFit[], validation: Validatio
   const groups = all.slice(0, MOST_BARS);
   const [unitName, unit] = waitUnit(groups);
   const keys = SIDES.map((side, at) => areaKey(labelOf(side, validation), at));
-  const names = groups.map(({ name }) => clipped(name ?? '(unknown)', 18));
+  const names = groups.map((group) => clipped(titleOf(group), 18));
   const bars = SIDES.map((side, at) =>
     Plot.rect(groups, {
       x1: 0,

@@ -8,7 +8,7 @@ import { waitingSection } from '../html/profile-page.ts';
 import { setUp } from '../terminal/summary.ts';
 import { groupCharts, timeCharts } from './charts.ts';
 import {
-  CAUSES_NOTE,
+  causesNote,
   clockOf,
   FITTED,
   findingOf,
@@ -53,10 +53,10 @@ ${htmlTable(waitRows(validation))}${warningBox(warnings)}`;
   const sections: Section[] = [
     {
       title: 'Likely causes',
-      note: CAUSES_NOTE,
+      note: causesNote(validation),
       body: items.length > 0 ? [html`<ol>${items}</ol>`] : [],
     },
-    waitingSection(validation.waiting),
+    waitingSection(validation.waiting, false),
     {
       title: 'Over time',
       note: 'The same jobs on both sides, with the widths and run times of the replay.',

@@ -6,7 +6,7 @@ import type { Style } from '../terminal/style.ts';
 import { setUp } from '../terminal/summary.ts';
 import { facts, page, table, warningLines } from '../terminal/table.ts';
 import { WAITING_TITLE, waitingReport } from './waiting.ts';
-import { CAUSES_NOTE, FITTED, findingOf, groupTables, idleSummary, undivided, verdictOf, waitRows } from './words.ts';
+import { causesNote, FITTED, findingOf, groupTables, idleSummary, undivided, verdictOf, waitRows } from './words.ts';
 
 const MOST_ROWS = 8;
 const COLUMNS = 100;
@@ -16,9 +16,9 @@ function wrapped(text: string, first = '', later = first): string[] {
   return lines.map((line, at) => (at === 0 ? first : later) + line);
 }
 
-export function waitingLines(waiting: readonly Waiting[], style: Style): string[] {
+export function waitingLines(waiting: readonly Waiting[], style: Style, forecasts = true): string[] {
   if (waiting.length === 0) return [];
-  const { outlook, rows, key } = waitingReport(waiting, MOST_ROWS);
+  const { outlook, rows, key } = waitingReport(waiting, MOST_ROWS, forecasts);
   return [style.bold(WAITING_TITLE), ...wrapped(outlook), '', ...table(rows, style), ...wrapped(key).map(style.dim)];
 }
 
@@ -36,8 +36,10 @@ export function validationText(validation: Validation, style: Style, outagesFile
     facts([...setUp(validation), ...idleFact], style),
     [...wrapped(verdictOf(validation)).map(style.bold), ...(fitted ? wrapped(FITTED) : [])],
     table(waitRows(validation), style),
-    causes.length > 0 ? [style.bold('Likely causes'), ...wrapped(CAUSES_NOTE).map(style.dim), ...causeLines] : [],
-    waitingLines(validation.waiting, style),
+    causes.length > 0
+      ? [style.bold('Likely causes'), ...wrapped(causesNote(validation)).map(style.dim), ...causeLines]
+      : [],
+    waitingLines(validation.waiting, style, false),
     ...groupTables(validation, MOST_ROWS).map(({ rows, rest }) => [
       ...table(rows, style),
       ...(rest ? [style.dim(rest)] : []),

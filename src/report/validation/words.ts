@@ -1,11 +1,10 @@
 // What the terminal and the page both say of a validation.
 import { counted, duration, figure, grouped, listed, percent } from '../../base/text.ts';
-import { areFarApart } from '../../metrics/fidelity.ts';
 import type { Cause } from '../../validation/causes/causes.ts';
-import type { GroupFit } from '../../validation/groups.ts';
+import { type GroupFit, gapOf, titleOf } from '../../validation/groups.ts';
 import type { IdleSpan } from '../../validation/idle.ts';
 import type { Cancelling } from '../../validation/match.ts';
-import { partitionTitle } from '../../validation/parts.ts';
+import { partitionsCalled, partitionTitle } from '../../validation/parts.ts';
 import type { Validation } from '../../validation/validate.ts';
 import { dateWriter } from '../../workload/dates.ts';
 import type { Trace } from '../../workload/trace.ts';
@@ -14,10 +13,9 @@ import { orDash } from '../terminal/table.ts';
 export const FITTED =
   "This figure is fitted: a scenario was applied, and one drawn from the log's own starts brings the replay nearer without showing that it would predict another period.";
 
-export const CAUSES_NOTE =
-  "The difference is the sum of the gaps between each job's two waits. Causes overlap, so their shares of it need not add up.";
-
-const FEW_JOBS = 30;
+export function causesNote({ match }: Validation): string {
+  return `The difference is the sum of the gaps between each job's two waits${match === 'close' ? ', where the replay is far off' : ''}. Causes overlap, so their shares of it need not add up.`;
+}
 
 const GROUP_NAMES: Record<Cancelling['by'], string> = {
   partitions: 'the jobs of partition',
@@ -31,8 +29,8 @@ export function findingOf({ finding, explains }: Cause): string {
 }
 
 function cancellingText({ by, over, under }: Cancelling): string {
-  const waitsOf = ({ name, simulated, recorded }: GroupFit): string =>
-    `${GROUP_NAMES[by]} ${name ?? '(unknown)'} wait ${duration(simulated)} instead of ${duration(recorded)}`;
+  const waitsOf = (group: GroupFit): string =>
+    `${GROUP_NAMES[by]} ${titleOf(group)} wait ${duration(group.simulated)} instead of ${duration(group.recorded)}`;
   return ` Errors cancel in that mean: ${waitsOf(over)}, and ${waitsOf(under)}.`;
 }
 
@@ -40,27 +38,23 @@ const MATCHES: Record<Validation['match'], string> = {
   close: 'The replay is close to what happened',
   mean: 'The replay comes near the mean wait, but other jobs wait in it, so that may be luck',
   rough: 'The replay is only roughly like what happened',
+  partial: 'The replay holds only a part of what happened',
   far: 'The replay is far from what happened',
 };
 
-/** A small partition can be far off within a good match. The mean of only a few jobs is chance. */
-function exceptionsText({ partitions }: Validation['by']): string {
-  const far = partitions.filter(
-    ({ jobs, simulated, recorded }) => jobs >= FEW_JOBS && areFarApart(simulated, recorded),
-  );
-  const names = far.map(({ name }) => name ?? '(unknown)');
-  return far.length > 0 ? ` But it is far off in partition${far.length > 1 ? 's' : ''} ${listed(names, 'and')}.` : '';
-}
-
-export function verdictOf({ match, cancelling, fitted, fidelity, wait, by }: Validation): string {
+export function verdictOf({ match, cancelling, farOff, refused, fitted, fidelity, wait }: Validation): string {
   const { meanRatio, rankCorrelation } = fidelity;
   const mean =
     meanRatio === null
       ? `${duration(wait.simulated.mean)}, where no job is recorded to have waited`
       : `${figure(meanRatio)} times the recorded one`;
   const order = rankCorrelation === null ? '' : `, and the rank correlation of waits is ${figure(rankCorrelation)}`;
-  const doubt = cancelling ? cancellingText(cancelling) : match === 'far' ? '' : exceptionsText(by);
-  return `${fitted ? 'Fitted: t' : 'T'}${MATCHES[match].slice(1)}. Its mean wait is ${mean}${order}.${doubt}`;
+  const hidden = match !== 'far' && farOff.length > 0;
+  const exceptions = hidden ? ` But it is far off in ${partitionsCalled(farOff.map(titleOf))}.` : '';
+  const subject = refused
+    ? `It refuses ${counted(refused.jobs, 'job')} that really ran, with ${percent(refused.work)} of the work and ${percent(refused.waiting)} of the recorded waiting. For the rest, its`
+    : 'Its';
+  return `${fitted ? 'Fitted: t' : 'T'}${MATCHES[match].slice(1)}. ${subject} mean wait is ${mean}${order}.${cancelling ? cancellingText(cancelling) : exceptions}`;
 }
 
 export function waitRows({ wait: { recorded, simulated }, fitted }: Validation): string[][] {
@@ -88,19 +82,18 @@ export function groupTables({ by }: Validation, most: number): GroupTable[] {
     ['User', 'user', by.users],
     ['Week', 'week', by.weeks],
   ];
-  const gap = ({ jobs, recorded, simulated }: GroupFit): number => jobs * Math.abs(recorded - simulated);
+  const gap = (group: GroupFit): number => Math.abs(gapOf(group));
   return tables
     .filter(([, , groups]) => groups.length > 1)
     .map(([heading, noun, groups]) => {
       const kept = new Set(groups.toSorted((one, other) => gap(other) - gap(one)).slice(0, most));
       const rows = groups
         .filter((group) => kept.has(group))
-        .map(({ name, jobs, recorded, simulated, meanRatio }) => [
-          name ?? '(unknown)',
-          grouped(jobs),
-          duration(recorded),
-          duration(simulated),
-          orDash(meanRatio, figure),
+        .map((group) => [
+          titleOf(group),
+          grouped(group.jobs),
+          ...[group.recorded, group.simulated].map((wait) => duration(wait)),
+          orDash(group.meanRatio, figure),
         ]);
       const rest =
         groups.length > most ? `and ${counted(groups.length - most, noun)} with smaller gaps in total wait` : undefined;

@@ -4,7 +4,7 @@ import { quantiles } from '../../kernel/quantile.ts';
 import { recordedStartOf } from '../../workload/recorded-start.ts';
 import { idOf, userOf } from '../../workload/workload.ts';
 import { groupedBy } from '../parts.ts';
-import { type Spans, spansOf, sumOf } from '../recorded-runs.ts';
+import { type Spans, spansOf, sumOf, total } from '../recorded-runs.ts';
 import { secondsWithin, Use } from '../use.ts';
 import { type Detectors, NOTABLE, type OfPart } from './evidence.ts';
 
@@ -63,7 +63,7 @@ class Delays {
       const blocked = secondsWithin(during(jobs), added, FAIR_PART * part.processors).map((within, at) =>
         Math.min(within, added.until[at] - added.from[at] - Math.max(full[at], draining[at])),
       );
-      return { jobs, seconds: blocked.reduce((sum, seconds) => sum + seconds, 0) };
+      return { jobs, seconds: total(blocked) };
     });
     const most = Math.max(...weighed.map(({ seconds }) => seconds));
     return weighed.find(({ seconds }) => seconds >= NEARLY_ALL * most);

@@ -1,6 +1,7 @@
 // The likely causes of a gap between a replay and its log. Each rests on something that the log or the files show.
-import { listed } from '../../base/text.ts';
-import { groupedBy, type PartitionName, partitionAt, partitionTitle } from '../parts.ts';
+import type { PartHistory } from '../part-history.ts';
+import { groupedBy, type PartitionName, partitionAt, partitionsCalled, partitionTitle } from '../parts.ts';
+import { sumOf } from '../recorded-runs.ts';
 import { type Case, type Detectors, type Evidence, evidenceOf, lacksIn, NOTABLE } from './evidence.ts';
 import { OF_THE_LOG } from './log.ts';
 import { OF_A_PART } from './machine.ts';
@@ -14,8 +15,8 @@ export interface Cause {
   /** Those that it is about; none if it is about all the jobs. */
   readonly partitions: readonly PartitionName[];
   /**
-   * The waiting that it could explain, and that over the sum of every job's difference between its two waits. Causes
-   * overlap, so the shares need not add up to 1. Null where the log cannot tell.
+   * The waiting that it could explain, and that over the sum of every job's difference between its two waits, in which
+   * a refused job counts its recorded wait. Causes overlap, so shares need not add up to 1. Null if the log cannot tell.
    */
   readonly explains: { readonly seconds: number; readonly share: number } | null;
 }
@@ -31,14 +32,19 @@ const UNKNOWN: Cause = {
   explains: null,
 };
 
-/** Wrong widths come first, since they distort all else. The rest go by the waiting that they could explain. */
-export function causesOf(given: Case): Cause[] {
+/** A size that was never given comes first, and then wrong widths, since they distort all else. */
+export function causesOf(given: Case, suspects: readonly PartitionName[]): Cause[] {
   const { workload, start } = given.schedule;
   const { trace, record, warmUp } = workload;
   const nameOf = (job: number): PartitionName => partitionAt(trace, record[job]);
-  const parts = given.history.parts.map((own) => {
-    const jobs = own.part.jobs.filter((job) => job >= warmUp && !Number.isNaN(start[job]));
-    return { ...evidenceOf(given, jobs, lacksIn(own, given)), own };
+  const isSuspect = (job: number): boolean => suspects.includes(nameOf(job));
+  const compared = ({ part }: PartHistory): number[] => part.jobs.filter((job) => job >= warmUp && start[job] >= 0);
+  const everyone = sumOf(given.history.parts, (own) => compared(own).length);
+  const parts = given.history.parts.flatMap((own) => {
+    const jobs = compared(own).filter(isSuspect);
+    if (jobs.length === 0) return [];
+    const lacks = lacksIn(own, given).filter(({ job }) => isSuspect(job));
+    return { ...evidenceOf(given, jobs, lacks), own };
   });
   const whole = evidenceOf(
     given,
@@ -49,14 +55,15 @@ export function causesOf(given: Case): Cause[] {
   const partitions = [...groupedBy(whole.jobs, nameOf)].map(([name, jobs]) =>
     evidenceOf(given, jobs, lacks.get(name) ?? []),
   );
+  const difference = whole.lacked.all + whole.added + given.leftOut.refused.seconds;
 
   function detect<Given extends Evidence>(detectors: Detectors<Given>, evidence: Given): Cause[] {
-    const names = evidence.jobs.length < whole.jobs.length ? [...new Set(evidence.jobs.map(nameOf))] : [];
+    const names = evidence !== whole && evidence.jobs.length < everyone ? [...new Set(evidence.jobs.map(nameOf))] : [];
     const titles = names.map((name) => partitionTitle(trace.header, name));
-    const place = names.length > 0 ? `Partition${names.length > 1 ? 's' : ''} ${listed(titles, 'and')}: ` : '';
+    const place = names.length > 0 ? `P${partitionsCalled(titles).slice(1)}: ` : '';
     return Object.entries(detectors).flatMap(([kind, detector]) => {
       const [finding, next = '', seconds] = detector(evidence) || [];
-      const explains = seconds === undefined ? null : { seconds, share: seconds / (whole.lacked.all + whole.added) };
+      const explains = seconds === undefined ? null : { seconds, share: seconds / difference || 0 };
       return finding === undefined ? [] : { kind, finding: place + finding, next, partitions: names, explains };
     });
   }
@@ -69,9 +76,11 @@ export function causesOf(given: Case): Cause[] {
       return isWidespread ? detect({ [kind]: detector }, whole) : found;
     }),
   ];
-  const weightOf = ({ kind, explains }: Cause): number => (kind === 'width' ? 2 : (explains?.share ?? -1));
+  const first = parts.every(({ own }) => own.part.isSized) ? ['width'] : ['width', 'size'];
+  const weightOf = ({ kind, explains }: Cause): number =>
+    first.includes(kind) ? 2 + first.indexOf(kind) : (explains?.share ?? -1);
   const causes = [...detect(OF_THE_RULES, whole), ...detect(OF_THE_LOG, whole)]
-    .concat(local.filter(({ explains }) => explains === null || explains.share >= NOTABLE))
+    .concat(local.filter((cause) => cause.explains === null || weightOf(cause) >= NOTABLE))
     .sort((one, other) => weightOf(other) - weightOf(one));
   return causes.length > 0 ? causes : [UNKNOWN];
 }

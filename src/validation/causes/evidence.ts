@@ -2,6 +2,7 @@
 import type { Summary } from '../../replay/result.ts';
 import type { Schedule } from '../../scheduler/schedule.ts';
 import { recordedStartOf } from '../../workload/recorded-start.ts';
+import type { LeftOut } from '../left-out.ts';
 import type { PartHistory, Split } from '../part-history.ts';
 import { readyAt, recordedRuns, recordedWaits, type Spans, spansOf, sumOf } from '../recorded-runs.ts';
 import { Use } from '../use.ts';
@@ -19,6 +20,7 @@ export interface Case {
   readonly summary: Summary;
   readonly schedule: Schedule;
   readonly history: History;
+  readonly leftOut: LeftOut;
   readonly rankCorrelation: number | null;
 }
 

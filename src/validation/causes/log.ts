@@ -1,41 +1,13 @@
 // Causes in how the log was exported, read and put on the machine.
 import { counted, duration, figure, listed } from '../../base/text.ts';
 import { partitionsText, pooledPartitions } from '../../workload/pooling.ts';
-import type { Reason, Tally } from '../../workload/reasons.ts';
-import { withWidth } from '../../workload/width.ts';
+import { hasTwoWidths } from '../../workload/width.ts';
 import { requestOf } from '../../workload/workload.ts';
 import { blindStretches, NEVER } from '../cut-off.ts';
-import { groupedBy, partitionAt, partitionTitle } from '../parts.ts';
-import { heldAt, sumOf } from '../recorded-runs.ts';
+import { groupedBy, partitionAt, partitionsCalled, partitionTitle } from '../parts.ts';
+import { hasRun, heldAt, recordedRuns, sumOf } from '../recorded-runs.ts';
 import { secondsWithin } from '../use.ts';
 import { type Detectors, lackedSpans, NOTABLE, OTHER_WORK } from './evidence.ts';
-
-const NOT_IN_THE_QUEUE: Reason[] = [
-  'damaged',
-  'pending',
-  'stillRunning',
-  'neverStarted',
-  'cancelledBeforeRun',
-  'negativeRun',
-  'noWidth',
-];
-const COULD_NOT_RUN: Reason[] = [
-  'tooWide',
-  'unknownPartition',
-  'partitionDown',
-  'overPartitionTime',
-  'overPartitionNodes',
-  'emptyPartition',
-  'noSuchNodes',
-  'tooManyNodes',
-  'tooManyCpus',
-  'tooMuchMemory',
-  'tooManyGpus',
-];
-
-function jobsWith(tally: Tally, reasons: readonly Reason[]): number {
-  return sumOf(reasons, (reason) => tally[reason] ?? 0);
-}
 
 export const OF_THE_LOG: Detectors = {
   width({ summary, schedule: { workload }, jobs, lacked, added }) {
@@ -50,11 +22,11 @@ export const OF_THE_LOG: Detectors = {
       .filter((own) => own.length >= NOTABLE * jobs.length)
       .filter((own) => Math.abs(sumOf(own, asReplayed) / sumOf(own, asHeld) - 1) > OTHER_WORK)
       .flat();
-    if (off.length === 0 || !withWidth(trace.cluster?.logged ?? trace, 'allocated').width) return false;
+    if (off.length === 0 || !hasTwoWidths(trace.cluster?.logged ?? trace)) return false;
     const ratio = sumOf(off, asHeld) / sumOf(off, asReplayed);
     const names = [...new Set(off.map((job) => partitionAt(trace, record[job])))];
     const titles = names.map((name) => partitionTitle(trace.header, name));
-    const whose = off.length < jobs.length ? `The jobs of ${listed(titles, 'and')}` : 'Jobs';
+    const whose = off.length < jobs.length ? `The jobs of ${partitionsCalled(titles)}` : 'Jobs';
     return [
       `${whose} held ${ratio > 1 ? 'more' : 'fewer'} processors than they asked for, so their real work was ${figure(ratio)} times the replay's.`,
       'Use --width allocated, and validate again before you look at the other causes.',
@@ -83,20 +55,26 @@ export const OF_THE_LOG: Detectors = {
     const pooled = pooledPartitions(workload.trace, workload.record);
     return (
       pooled.length > 0 && [
-        `${partitionsText(pooled)} are pooled, so a job may use processors that it could not.`,
+        `${partitionsText(pooled.map((name) => partitionTitle(workload.trace.header, name)))} are pooled, so a job may use processors that it could not.`,
         'Give your slurm.conf with --machine, or take one partition with --partitions and its size with --processors.',
         lacked.unseen,
       ]
     );
   },
-  unfit({ summary: { jobs } }) {
-    const unfit = jobsWith(jobs.skipped, COULD_NOT_RUN);
-    return (
-      unfit > 0 && [
-        `${counted(unfit, 'job')} really ran, but could not on the replay's machine.`,
-        'The Skipped lines say what they lacked. Describe the machine as it was at the time.',
-      ]
+  unfit(evidence) {
+    const { leftOut, summary, lacks } = evidence;
+    const { trace } = evidence.schedule.workload;
+    if (leftOut.unfit.length === 0) return false;
+    const ran = leftOut.unfit.filter((at) => hasRun(trace, at));
+    const beside = secondsWithin(
+      recordedRuns(trace, ran, () => 1),
+      lackedSpans(evidence),
     );
+    return [
+      `${counted(leftOut.unfit.length, 'job')} really ran, but could not on the replay's machine.`,
+      `The Skipped lines say what they lacked. ${summary.settings.set ? 'Check that --set leaves' : 'Describe'} the machine as it was at the time.`,
+      leftOut.refused.seconds + sumOf([...lacks.keys()], (at) => Math.min(lacks[at].unseen, beside[at])),
+    ];
   },
   resources({ schedule, tooShort, lacked }) {
     const { trace } = schedule.workload;
@@ -118,7 +96,7 @@ export const OF_THE_LOG: Detectors = {
     );
   },
   shapes({ summary: { jobs }, schedule }) {
-    const inferred = jobsWith(jobs.altered, ['shapeFromColumns', 'shapeFromCounts']);
+    const inferred = (jobs.altered.shapeFromColumns ?? 0) + (jobs.altered.shapeFromCounts ?? 0);
     return (
       schedule.workload.trace.format.startsWith('sacct') &&
       inferred >= NOTABLE * jobs.replayed && [
@@ -137,12 +115,11 @@ export const OF_THE_LOG: Detectors = {
       ]
     );
   },
-  missing({ summary: { jobs }, tooShort }) {
-    const absent = jobsWith(jobs.skipped, NOT_IN_THE_QUEUE);
+  missing({ summary: { jobs }, leftOut: { missing }, tooShort }) {
     return (
       tooShort &&
-      absent >= 5 * NOTABLE * jobs.replayed && [
-        `${counted(absent, 'job')} stood in the real queue or ran, but are not replayed.`,
+      missing >= 5 * NOTABLE * jobs.replayed && [
+        `About ${counted(missing, 'job')} stood in the real queue or ran, but are not replayed.`,
         'The Skipped lines say why. End the period with --until, before the jobs that had not finished.',
       ]
     );

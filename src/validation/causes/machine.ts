@@ -3,12 +3,10 @@ import { counted, duration, grouped, percent } from '../../base/text.ts';
 import { recordedStartOf } from '../../workload/recorded-start.ts';
 import { idleStretches } from '../idle.ts';
 import { NEARLY_FULL } from '../part-history.ts';
-import { heldAt, readyAt, recordedRuns, spansOf, sumOf } from '../recorded-runs.ts';
-import { secondsWithin } from '../use.ts';
+import { heldAt, readyAt, recordedRuns, spansOf, sumOf, total } from '../recorded-runs.ts';
+import { secondsWithin, Use } from '../use.ts';
 import { BLOCKERS } from './blockers.ts';
 import { type Detectors, lackedSpans, NOTABLE, type OfPart, OTHER_WORK } from './evidence.ts';
-
-const total = (values: Float64Array): number => values.reduce((sum, value) => sum + value, 0);
 
 /** Use above the size for less than this share of the time is a fault in the log. */
 const BRIEF = 0.05;
@@ -20,19 +18,15 @@ function loadOf({ own: { part }, schedule }: OfPart): number {
   return span > 0 ? sumOf(part.jobs, (job) => run[job] * procs[job]) / (part.processors * span) : 0;
 }
 
+type Idling = Record<'times' | 'length' | 'share', string> & { seconds: number };
+
 /** Of the idle spans before the log's first start, or of the others; but not of those that the replay has too. */
-function idling(
-  evidence: OfPart,
-  beforeLog: boolean,
-): { times: string; length: string; share: string; seconds: number } {
-  const {
-    own,
-    schedule: { workload },
-  } = evidence;
+function idling(evidence: OfPart, beforeLog: boolean): Idling {
+  const [{ own }, { workload }] = [evidence, evidence.schedule];
   const lacked = lackedSpans(evidence);
   const missed = secondsWithin(lacked, idleStretches(own.idle));
   const spans = own.idle.filter((span, at) => span.beforeLog === beforeLog && missed[at] > span.duration / 2);
-  const waited = sumOf(own.part.jobs, (job) => Math.max(0, recordedStartOf(workload, job) - readyAt(workload, job)));
+  const waited = sumOf(own.waited, (job) => recordedStartOf(workload, job) - readyAt(workload, job));
   // A machine drains for about as long as it is down. The work that piles up clears at the rate of its spare capacity.
   const load = Math.min(OVERLOADED, loadOf(evidence));
   return {
@@ -45,33 +39,35 @@ function idling(
 
 export const OF_A_PART: Detectors<OfPart> = {
   size(evidence) {
-    const { own, schedule, tooLong, added } = evidence;
+    const { own, summary, schedule, tooLong, added } = evidence;
     const { trace, record } = schedule.workload;
     const [{ processors }, { use }] = [own.part, own.pool];
     const isTooSmall = tooLong && use.timeAbove(processors * (1 + NOTABLE)) > BRIEF * use.timeAbove(0);
     if (!isTooSmall && use.peak >= NEARLY_FULL * processors) return false;
     const spans = lackedSpans(evidence, ({ job }) => heldAt(trace, record[job]));
     const blockedAt = (size: number): number => total(use.secondsWithoutRoom(spans, size));
+    const changesNodes = Object.keys(summary.settings.set ?? {}).some((name) => /\bnodes\b/i.test(name));
+    const nodes = changesNodes ? '--set gives' : "the machine's files list";
+    const source = trace.cluster ? `that ${nodes} the nodes of the log's period` : 'the size that --processors gives';
     return [
       `The replay has ${counted(processors, 'processor')}, but the recorded use peaks at ${grouped(use.peak)}.`,
-      trace.cluster
-        ? "Check that the machine's files list the nodes of the log's period, and that the log has every user's jobs."
-        : "Check the size that --processors gives, and that the log has every user's jobs.",
+      own.part.isSized
+        ? `Check ${source}, and that the log has every user's jobs.`
+        : 'The chosen jobs have the whole machine to themselves. Give their part of it with --processors or --machine.',
       isTooSmall ? added : blockedAt(use.peak) - blockedAt(processors),
     ];
   },
-  neighbours({ own: { part, pool }, schedule: { workload }, lacked }) {
+  neighbours({ own: { part, pool }, schedule: { workload }, leftOut, lacked }) {
     const { trace, record, submit } = workload;
-    const replayed = new Set(record);
+    const chosen = new Set([...record, ...leftOut.unfit]);
     const period = spansOf(
       [part.jobs],
       (jobs) => submit[jobs[0]],
       (jobs) => submit[jobs[jobs.length - 1]],
     );
-    const [absent, all] = [part.runs.filter((at) => !replayed.has(at)), part.runs].map((places) => {
-      const runs = recordedRuns(trace, places, pool.amountAt);
-      return total(secondsWithin(period, runs).map((seconds, at) => seconds * runs.amount[at]));
-    });
+    const [absent, all] = [part.runs.filter((at) => !chosen.has(at)), part.runs].map((places) =>
+      total(new Use(recordedRuns(trace, places, pool.amountAt)).totalsDuring(period)),
+    );
     return (
       absent > OTHER_WORK * all && [
         `Jobs that are not replayed did ${percent(absent / all)} of the work on these processors meanwhile.`,

@@ -47,6 +47,16 @@ export const OF_THE_RULES: Detectors = {
       ]
     );
   },
+  set({ summary: { settings }, tooLong, added }) {
+    const names = Object.keys(settings.set ?? {});
+    return (
+      names.length > 0 && [
+        `--set changes ${listed(names, 'and')}, so the replay is not of the site that the files describe.`,
+        "Keep it only if the site was so in the log's period. To try a change, use compare with --what-if.",
+        tooLong ? added : undefined,
+      ]
+    );
+  },
   accounts({ summary: { policy }, schedule, lacked, added }) {
     const machine = schedule.workload.trace.cluster?.machine;
     if (!machine || policy.name !== 'slurm') return false;
@@ -109,7 +119,7 @@ export const OF_A_PARTITION: Detectors = {
     const { lacked } = evidence;
     return (
       lacked.other >= BESIDE_ROOM * lacked.all && [
-        `For ${percent(lacked.other / lacked.all)} of the waiting that the replay lacks, the real machine was working and had room for the job. Limits, holds, reservations or another resource kept jobs back.`,
+        `For ${percent(lacked.other / lacked.all)} of the waiting that the replay lacks, the real machine was working and had room for the job. Limits, holds, reservations, another resource or the layout on nodes kept jobs back.`,
         remedyFor(evidence),
         lacked.other,
       ]

@@ -1,15 +1,5 @@
-// A schedule as a series of states, each of which lasts until something arrives, starts or ends.
+// What a sweep through spans of time is made of.
 import { countUpTo } from '../kernel/ranks.ts';
-import type { Spans } from './recorded-runs.ts';
-
-export interface State {
-  readonly from: number;
-  readonly until: number;
-  readonly used: number;
-  readonly waiting: number;
-  /** The waiting jobs that are each no wider than the processors not in use. */
-  readonly fitting: number;
-}
 
 /** Adds up amounts by width, in a Fenwick tree over the widths that occur. */
 export class Widths {
@@ -58,23 +48,11 @@ export class Edges {
   }
 }
 
-export function* statesOf(running: Spans, queued: Spans, processors: number): Generator<State> {
-  const widths = new Widths(queued.amount);
-  let used = 0;
-  const hold = (sign: number) => (span: number) => {
-    used += sign * running.amount[span];
-  };
-  const edges = [
-    new Edges(running.from, hold(1)),
-    new Edges(running.until, hold(-1)),
-    new Edges(queued.from, (span) => widths.add(queued.amount[span], 1)),
-    new Edges(queued.until, (span) => widths.add(queued.amount[span], -1)),
-  ];
-  const next = (): number => Math.min(edges[0].next, edges[1].next, edges[2].next, edges[3].next);
+/** Passes the edges in time order, and gives each stretch between two of them. */
+export function* sweep(edges: readonly Edges[]): Generator<[from: number, until: number]> {
+  const next = (): number => edges.reduce((first, own) => Math.min(first, own.next), Infinity);
   for (let from = next(); from < Infinity; from = next()) {
-    for (const edge of edges) edge.passTo(from);
-    const until = next();
-    if (until === Infinity) return;
-    yield { from, until, used, waiting: widths.upTo(Infinity), fitting: widths.upTo(processors - used) };
+    for (const own of edges) own.passTo(from);
+    if (next() < Infinity) yield [from, next()];
   }
 }
