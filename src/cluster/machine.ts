@@ -171,8 +171,10 @@ export interface Machine {
   /** @internal Where this machine is a change to a site: that site's own rules. */
   readonly before?: Rules;
   /** @internal What becomes of a job that is over a time limit. Without it, only one that kept to `before` is split. */
-  readonly overLimit?: 'split' | 'kill' | 'refuse';
+  readonly overLimit?: OverLimit;
 }
+
+export type OverLimit = 'split' | 'kill' | 'refuse';
 
 /** @internal What a change to a site is held against. */
 export type Rules = Pick<Machine, 'nodes' | 'partitions' | 'qos' | 'associations' | 'settings'>;

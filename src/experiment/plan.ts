@@ -131,9 +131,11 @@ export function planFor(experiment: Experiment): (traces: readonly Trace[]) => P
     names.length > 0
       ? experiment.variants.map(({ axes }, at) => ({ name: names[at], axes }))
       : [{ name: null, axes: {} }];
-  // Other policies keep each job's recorded Eligible, so slurm would win by its inferred dependencies alone.
+  // Other policies keep each job's recorded Eligible, so slurm would win by its inferred dependencies alone. But a what-if
+  // of slurm needs them, or it understates its gain.
   const isMixed = new Set(arms.flatMap(({ policy }) => (policy ? readsJobsItsOwnWay(policy) : []))).size > 1;
-  const common: Axes = { ...(isMixed && { dependencies: ['stated'] }), ...experiment.axes };
+  const needsThem = changes.length > 0 && readsJobsItsOwnWay(arms[0].policy);
+  const common: Axes = { ...(isMixed && !needsThem && { dependencies: ['stated'] }), ...experiment.axes };
   const grid = experiment.traces.flatMap((entry, log) =>
     variants.flatMap((variant) => {
       const axes = { ...common, ...entry.axes, ...variant.axes };
@@ -230,7 +232,7 @@ function canLoseJobs(action: ActionRecord): boolean {
 }
 
 /** `slurm` joins a job's attempts, and leaves out the jobs that the site's limits would never let run. */
-function readsJobsItsOwnWay(policy: PolicyRecord | null): boolean {
+export function readsJobsItsOwnWay(policy: PolicyRecord | null): boolean {
   return policy?.name === 'slurm' && fileIdOf(policy) === undefined;
 }
 

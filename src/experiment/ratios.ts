@@ -21,7 +21,7 @@ import { type AgainstRecord, type Fit, poorPartitions, type RecordedChange } fro
 import type { Breakdown, Score } from './judging/scores.ts';
 import type { GroupValue } from './judging/spread.ts';
 import { isTooMuch, type LeftOut, leftOutBeyond, NOTHING } from './judging/work.ts';
-import { type Cell, type Place, settingsAt } from './plan.ts';
+import { type Cell, type Place, readsJobsItsOwnWay, settingsAt } from './plan.ts';
 import { detailAt, type Results, runAt } from './results.ts';
 import type { RunMeasures } from './run.ts';
 import type { Store } from './store.ts';
@@ -166,6 +166,16 @@ export function conductBetween(
   };
 }
 
+/** Whether only one of two policies lets jobs start before their recorded Eligible, by dependencies that it inferred. */
+export function infersAlone(results: Results, cell: number, arm: number): boolean {
+  const [baseline, own] = [0, arm].map((side) => results.arms[side].policy);
+  if (!baseline || !own || readsJobsItsOwnWay(baseline) === readsJobsItsOwnWay(own)) return false;
+  return [0, arm].some((side) => {
+    const { altered } = runAt(results, { cell, arm: side, replication: 0 }).measures?.jobs ?? {};
+    return (altered?.dependencyInferred ?? altered?.throttleInferred) !== undefined;
+  });
+}
+
 function comparisonOf(results: Results, store: Store, cell: number, arm: number): Comparison {
   const [logged, ...replicated] = Array.from({ length: results.design.replications + 1 }, (_, replication) =>
     scoresAt(results, { cell, arm, replication }, 'scores'),
@@ -185,7 +195,7 @@ function comparisonOf(results: Results, store: Store, cell: number, arm: number)
   const isRemodelled = whatIf?.machine !== undefined && runs[0] && runs[1] && !runs[0].resources;
   const unlike: Doubt | undefined = conduct.leftOut.some(isTooMuch)
     ? 'other work'
-    : isRemodelled
+    : isRemodelled || infersAlone(results, cell, arm)
       ? 'other model'
       : conduct.site?.onlyIdleNodes
         ? 'idle nodes'

@@ -16,6 +16,7 @@ import { PERIODS, periodsOf, spreader } from '../experiment/judging/spread.ts';
 import { isTooMuch, leftOutBetween } from '../experiment/judging/work.ts';
 import { measure } from '../metrics/measure.ts';
 import type { Measures } from '../metrics/measures.ts';
+import { overloadOf } from '../metrics/overload.ts';
 import { isAsLogged } from '../replay/fidelity.ts';
 import type { Summary } from '../replay/result.ts';
 import { waitOf } from '../scheduler/schedule.ts';
@@ -54,7 +55,7 @@ export interface SiteSummary
   readonly workOnlyHere: number;
   /** Present if its log records waits, and alone it is replayed as it was. */
   readonly baselineFit?: Fit;
-  readonly alone: Figures & Pick<Measures, 'offeredLoad'>;
+  readonly alone: Figures & Pick<Measures, 'offeredLoad' | 'overloads'>;
   /** By site: how many of its jobs ran there, and their processor-seconds. */
   readonly ranAt: readonly { readonly jobs: number; readonly work: number }[];
 }
@@ -124,7 +125,7 @@ export function summaryOf({ plan, outcomes }: Federated): FederationSummary {
 type SiteFigures = Omit<SiteSummary, keyof Gain>;
 
 function siteSummary({ sites }: Plan, site: number, { workload, alone, start, ranAt }: Outcome): SiteFigures {
-  const { trace, policy, settings, scenario, processors, offeredLoad } = alone.summary;
+  const { trace, policy, settings, scenario, processors, offeredLoad, overloads } = alone.summary;
   const { procs, run } = workload;
   const sharing = measure({ ...alone.schedule, start, placements: undefined }, settings.classes);
   const figures = ({ wait, slowdown, boundedSlowdown }: Measures): Figures => ({ wait, slowdown, boundedSlowdown });
@@ -145,7 +146,7 @@ function siteSummary({ sites }: Plan, site: number, { workload, alone, start, ra
       jobs: sharing.jobs,
       ...figures(sharing),
     },
-    ...{ alone: { ...figures(alone.summary), offeredLoad }, ranAt: flows },
+    ...{ alone: { ...figures(alone.summary), offeredLoad, overloads }, ranAt: flows },
     ...{ workLeftOut: leftOut.share, workOnlyHere: onlyHere.share },
     baselineFit: isAsLogged(alone) ? fitOf(alone.schedule) : undefined,
   };
@@ -209,7 +210,7 @@ function gainOf(
   const [before, after] = [sites.map((site) => site.alone), sites].map((side) => ({
     ...{ periods: alone.within.filter((wait) => wait !== null).length, jobs: alone.jobs, lasts: length },
     p95Wait: Math.max(...side.map(({ wait }) => wait.p95)),
-    overloaded: sites.some((site) => (site.alone.offeredLoad ?? 0) > 1),
+    overloaded: sites.some((site) => overloadOf(site.alone) !== undefined),
   }));
   // Sharing lifts an overload only if there is room elsewhere, and the waits show that the work found it.
   const sides = [before, { ...after, overloaded: after.overloaded && (full || length < 2 * after.p95Wait) }] as const;

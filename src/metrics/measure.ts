@@ -7,7 +7,7 @@ import { classOfEstimate, type Workload } from '../workload/workload.ts';
 import { byTerm } from './by-term.ts';
 import { GroupTotals } from './group.ts';
 import type { Distribution, Measures } from './measures.ts';
-import { overloadOf } from './overload.ts';
+import { overloadOf, overloadsIn } from './overload.ts';
 import { resourcesOf } from './resources.ts';
 import { disruptionOf, driftOf, reservationsOf, trialsOf } from './sections.ts';
 import { boundedSlowdownOf, slowdownOf } from './slowdown.ts';
@@ -25,9 +25,11 @@ export function measure(schedule: Schedule, bounds: readonly number[], logged?: 
   const usage = usageOf(schedule);
   const load = offeredLoadOf(schedule);
   const warnings = [...workload.warnings];
-  const utilisation = usage.work / usage.available;
-  const use = schedule.placements && resourcesOf(schedule, schedule.placements, usage);
-  const overload = logged ? undefined : overloadOf({ offeredLoad: load, utilisation, ...use });
+  const use = schedule.placements && {
+    ...resourcesOf(schedule, schedule.placements, usage),
+    ...(!logged && overloadsIn(schedule, schedule.placements)),
+  };
+  const overload = logged ? undefined : overloadOf({ offeredLoad: load, ...use });
   if (overload)
     warnings.push(
       `The offered load is ${overload}, so the queue keeps growing and the means depend on the log's length.`,
@@ -45,7 +47,7 @@ export function measure(schedule: Schedule, bounds: readonly number[], logged?: 
     slowdown: distribution(waited.slowdowns, all.jobs, 1, means.meanSlowdown),
     boundedSlowdown: distribution(waited.boundedSlowdowns, all.jobs, 1, means.meanBoundedSlowdown),
     meanResponse: responses / all.jobs,
-    utilisation,
+    utilisation: usage.work / usage.available,
     ...use,
     offeredLoad: load,
     makespan: usage.makespan,

@@ -67,6 +67,12 @@ export interface Measures {
   readonly scarcest?: Scarcest;
   /** Present if the machine has several partitions: the use of each one's nodes, by the jobs of any. */
   readonly partitionUse?: readonly (NodesUse & { readonly name: string; readonly scarcest: Scarcest })[];
+  /** Present if the jobs that only one partition can run need more of a resource than it has. Null is the whole machine. */
+  readonly overloads?: readonly {
+    readonly partition: string | null;
+    readonly resource: Scarcest['resource'];
+    readonly load: number;
+  }[];
   /** Null when every job is submitted at one instant. */
   readonly offeredLoad: number | null;
   /** From the first submit to the last end. */

@@ -1,5 +1,6 @@
 // What a replay's summary says of how true it is.
 import { duration } from '../base/text.ts';
+import type { Machine } from '../cluster/machine.ts';
 import { areFarApart, fidelityOf, meanOf, pairedWaits } from '../metrics/fidelity.ts';
 import type { Trace } from '../workload/trace.ts';
 import { configurePolicy, SLURM } from './policies.ts';
@@ -30,11 +31,24 @@ function keepsJobsAndSize({ summary: { settings, scenario }, schedule }: Replay)
   return !scenario && !changeToLog(settings) && !isResized(settings, schedule.workload.trace);
 }
 
+/** A sweep of a site's values often has today's among them. */
+function isChanged(machine: Machine | undefined): boolean {
+  const parts = ['nodes', 'partitions', 'qos', 'associations'] as const;
+  return parts.some((part) => JSON.stringify(machine?.[part]) !== JSON.stringify(machine?.before?.[part]));
+}
+
 /** A parameter of `slurm` is a change if the site's files say otherwise. Any other policy's may be a model of the site. */
 function changesRules({ summary: { settings, policy }, schedule }: Replay): boolean {
   // A what-if's baseline has its --over-limit too, but that changes nothing until a job is over a limit.
   const { limitCut, splitAtLimit, killedAtLimit } = schedule.workload.altered;
-  if (settings.speculate || settings.set || limitCut || splitAtLimit || killedAtLimit) return true;
+  if (
+    settings.speculate ||
+    (settings.set && isChanged(schedule.workload.trace.cluster?.machine)) ||
+    limitCut ||
+    splitAtLimit ||
+    killedAtLimit
+  )
+    return true;
   if (policy.name !== SLURM || policy.sha256 !== undefined || !schedule.placements) return false;
   const { params } = configurePolicy(SLURM, { version: policy.params.version }, schedule.workload.trace);
   return Object.entries(params).some(([name, value]) => policy.params[name] !== value);

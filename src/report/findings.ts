@@ -265,6 +265,9 @@ function readingsOf(results: Results, finished: readonly Comparison[]): Sentence
         `Only ${results.arms[sides[at]].label} skips or alters jobs for these reasons: ${side.map((reason) => REASONS[reason as Reason]).join('; ')}.`,
     ),
     own.flat().includes('countedFromSubmit') && "R counts both sides' waits from Submit.",
+    own.flat().includes('countedFromSubmit') &&
+      results.cells[0].settings.dependencies === 'stated' &&
+      'No dependencies are inferred here, which understates what a larger machine gains. To judge one, run slurm alone.',
   ];
 }
 

@@ -5,7 +5,7 @@ import type { SiteChange } from '../experiment/judging/effect.ts';
 import { type Fit, isPoor, type RecordedChange } from '../experiment/judging/record.ts';
 import { excessOf, isTooMuch, NOTHING } from '../experiment/judging/work.ts';
 import { leftOutInCases } from '../experiment/ranking.ts';
-import { type Comparison, fitAt } from '../experiment/ratios.ts';
+import { type Comparison, fitAt, infersAlone } from '../experiment/ratios.ts';
 import { type Results, runAt } from '../experiment/results.ts';
 import { inCases, leftOutText, quotientText, spanText, workText } from './verdict.ts';
 
@@ -32,8 +32,11 @@ export function unlikeText(results: Results, comparisons: readonly Comparison[])
   });
   const pooled = comparisons.filter(({ groups: [all] }) => all.periods.voided === 'other model').length;
   if (pooled === 0) return refusals;
+  const cause = comparisons.some(({ cell, arm }) => infersAlone(results, cell, arm))
+    ? 'Only slurm follows the dependencies that were inferred. To compare policies, give --dependencies stated.'
+    : "The baseline runs on a pool, where nodes, memory and GPUs hold no job back. Give today's machine with --machine.";
   return refusals.concat(
-    `${labels[1]} is not comparable with ${labels[0]}${inCases(results, pooled)}: the model changes too. The baseline runs on a pool, where nodes, memory and GPUs hold no job back. Give today's machine with --machine.`,
+    `${labels[1]} is not comparable with ${labels[0]}${inCases(results, pooled)}: the model changes too. ${cause}`,
   );
 }
 

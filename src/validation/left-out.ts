@@ -1,6 +1,7 @@
 // The jobs of the chosen partitions and period that a replay leaves out.
 import type { SelectionSettings } from '../workload/options.ts';
 import { inWindow } from '../workload/select.ts';
+import { isJoined } from '../workload/trace.ts';
 import type { Workload } from '../workload/workload.ts';
 import { chosenBy } from './parts.ts';
 import { sumOf } from './recorded-runs.ts';
@@ -27,7 +28,7 @@ export function leftOutOf({ trace, record, warmUp }: Workload, selection: Select
   const [isChosen, isInWindow, replayed] = [chosenBy(trace, selection), inWindow(trace, selection), new Set(record)];
   const last = record.length === selection.firstJobs ? submit[record[record.length - 1]] : Infinity;
   const chosen = [...submit.keys()].filter((at) => isChosen(at) && isInWindow(at) && submit[at] >= 0);
-  const absent = chosen.filter((at) => !replayed.has(at) && submit[at] < last);
+  const absent = chosen.filter((at) => !replayed.has(at) && !isJoined(trace, at) && submit[at] < last);
   const unfit = absent.filter((at) => run[at] > 0 && procs[at] > 0);
   const measured = unfit.filter((at) => warmUp === 0 || submit[at] >= submit[record[warmUp]]);
   const all = [...record.subarray(warmUp), ...measured];

@@ -8,6 +8,7 @@ import { latestRun } from '../../src/cluster/placements.ts';
 import { axesOf } from '../../src/experiment/axes.ts';
 import { loadExperiment } from '../../src/experiment/file.ts';
 import { compare, readTrace, replay, tune } from '../../src/index.ts';
+import { isAsLogged } from '../../src/replay/fidelity.ts';
 import { logOf, play, siteOf, table } from '../slurm/support.ts';
 import { root, schedsim, scratch } from '../support/cli.ts';
 import { traceFrom } from '../support/machines.ts';
@@ -271,6 +272,11 @@ test('tune searches changes, and holds those with one value on both sides', { ta
   expect(training.baseline).toBeCloseTo(waitWith({ 'nodes.gpu': '+1' }), 9);
   expect(trials).toHaveLength(3);
   for (const { params, value } of trials) expect(value).toBeCloseTo(waitWith({ 'nodes.gpu': '+1', ...params }), 9);
+});
+
+test('a change to what the site already is can be held against the record', () => {
+  const under = (set) => isAsLogged(replay(trace, { machine: machineOf(FILES), firstJobs: 10, set }));
+  expect([{ 'nodes.gpu': 2, 'partition.gpu.MaxTime': '30m' }, { 'nodes.gpu': 3 }].map(under)).toEqual([true, false]);
 });
 
 test('a command that makes no run takes changes too', async () => {

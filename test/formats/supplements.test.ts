@@ -47,7 +47,10 @@ test('slurm infers nothing in a comparison with a policy that cannot follow it',
     (await compare(trace, { machine, workers: 1, ...options })).cases[0].policies[1].jobs.altered.dependencyInferred;
   expect(await inferred({ policies: ['easy', 'slurm'] })).toBeUndefined();
   expect(await inferred({ policies: ['recorded', 'slurm'] })).toBe(1);
-  expect(await inferred({ policies: ['easy', 'slurm'], dependencies: 'inferred' })).toBe(1);
+  const whatIf = [{ set: { 'nodes.n1': '+1' } }];
+  const [, easy, larger] = (await compare(trace, { machine, workers: 1, policies: ['slurm', 'easy'], whatIf })).cases[0]
+    .policies;
+  expect([easy.voided, larger.jobs.altered.dependencyInferred]).toEqual(['other model', 1]);
 });
 
 describe('a script', () => {

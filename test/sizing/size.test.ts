@@ -58,6 +58,11 @@ test('it says when no size passes, and when the smallest tried does', async () =
   expect([all.smallest, all.headline]).toEqual([5, expect.stringContaining('5 processors, is already enough')]);
 });
 
+test("it says when today's machine passes between the sizes tried", async () => {
+  const { smallest, headline } = await sized(swf(4, CROWD), { vary: { processors: '2:8:6' } });
+  expect([smallest, headline]).toEqual([8, expect.stringContaining("today's 4 processors meet the targets too")]);
+});
+
 test('a size that passes below one that does not is luck', async () => {
   const unlucky = definePolicy({
     name: 'unlucky',

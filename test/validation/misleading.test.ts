@@ -7,6 +7,7 @@ import { styleFor } from '../../src/report/terminal/style.ts';
 import { validationText, waitingLines } from '../../src/report/validation/text.ts';
 import { cutOffOf, NEVER } from '../../src/validation/cut-off.ts';
 import { validate } from '../../src/validation/validate.ts';
+import { logOf as sacctLog } from '../slurm/support.ts';
 import { schedsim, scratch } from '../support/cli.ts';
 import { machineOf } from '../support/machines.ts';
 import { logFile, logOf, logText } from './logs.js';
@@ -20,6 +21,17 @@ const many = (length, jobAt) => Array.from({ length }, (_, at) => jobAt(at));
 /** One user's jobs of 10 processors run in turn. Each starts at the pass 20 s after the last has ended. */
 const IN_TURN = many(5, (at) => [0, 1000 * at, 980, 10, { partition: 1 }]);
 const ONE_NODE = ['NodeName=a CPUs=10', 'PartitionName=1 Nodes=a Default=YES'];
+
+test('an attempt that was preempted is no refused job', async () => {
+  const attempts = [
+    [0, 100, '-n 1', { JobID: 1, State: 'PREEMPTED' }],
+    [100, 300, '-n 1', { JobID: 1, start: 230 }],
+  ];
+  const trace = await sacctLog([...attempts, [5, 50, '-n 1', { JobID: 2, start: 100 }]]);
+  const result = replay(trace, { policy: 'slurm', machine: machineOf('NodeName=a CPUs=1') });
+  expect(result.summary.jobs.skipped).toEqual({ preemptedAttempt: 1 });
+  expect(kindsOf(validate(result, { idleFor: 900, idleUse: 0.05 }))).not.toContain('unfit');
+});
 
 describe('a full machine', () => {
   test('is not chained by the room between an end and the next pass', async () => {

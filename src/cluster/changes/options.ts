@@ -3,7 +3,7 @@ import * as z from 'zod/mini';
 import { SchedsimError } from '../../base/errors.ts';
 import { choice, type Option, option } from '../../base/options.ts';
 import { listed, quoted } from '../../base/text.ts';
-import type { Machine } from '../machine.ts';
+import type { OverLimit } from '../machine.ts';
 
 /** By names such as `partition.gpu.MaxTime`. A value is written as in Slurm's files, and a time also as `12h`. */
 export type Changes = Readonly<Record<string, string | number>>;
@@ -23,7 +23,7 @@ export const changeOptions = {
       "What becomes of a job that is over a time limit (default: split if a change lowered the limit, and refuse for the site's own)",
     ),
     default: undefined,
-  } as Option<Machine['overLimit']>,
+  } as Option<OverLimit | undefined>,
 };
 
 export const CHANGE_NAMES = [

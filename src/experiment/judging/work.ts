@@ -5,7 +5,7 @@ import type { Schedule } from '../../scheduler/schedule.ts';
 import type { SelectionSettings } from '../../workload/options.ts';
 import { totalOf } from '../../workload/reasons.ts';
 import { selectJobs } from '../../workload/select.ts';
-import type { Trace } from '../../workload/trace.ts';
+import { isJoined, type Trace } from '../../workload/trace.ts';
 import type { Pair } from '../interval.ts';
 
 export interface Loss {
@@ -44,11 +44,6 @@ export function ranEveryJob({ leftOut }: { readonly leftOut?: LeftOut }): boolea
 }
 
 const logOf = (trace: Trace): Trace => trace.cluster?.logged ?? trace;
-
-/** `slurm` joins such an attempt to the next, and evicts jobs by itself. That is no refusal. */
-function isJoined({ cluster }: Trace, at: number): boolean {
-  return cluster !== undefined && cluster.request[at] < 0 && cluster.notes[cluster.note[at]][0] === 'preemptedAttempt';
-}
 
 /** The seconds that each record ran, however many pieces it ran in. One that Slurm would never start has none. */
 function secondsRun({ workload: { trace, record, run }, start }: Schedule): Float64Array {

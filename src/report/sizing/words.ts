@@ -79,6 +79,10 @@ export function findingOf(sizing: Sizing): { headline: string; details: string[]
   const where = poor?.partition === undefined ? '' : ` in partition ${poor.partition}`;
   const headline = [
     `${refusal}To keep ${aim}${scope}, ${answerOf(sizing, curve)}`,
+    curve.load === 1 &&
+      today.result === 'passes' &&
+      today.size < (from ?? Infinity) &&
+      `But today's ${counted(today.size, unit)} meet the targets too, so try sizes near that in smaller steps.`,
     poor &&
       (poor.ratio < 1
         ? `But the replay holds only part of the waiting, ${percent(poor.ratio)} of the record${where}, so real waits would be longer than these, and you may need more.`

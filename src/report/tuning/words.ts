@@ -65,13 +65,16 @@ export function findingOf({ tuning, heldOut }: Tuned): Finding {
 export function adviceOf({ tuning, reference }: Account): { heading: string; lines: string[] }[] {
   if (foundNothing(tuning)) return [];
   const { params, set = {}, slurmConf } = tuning.best;
+  const { overLimit } = tuning.test.settings;
   const flags = Object.entries({ ...params, ...set }).map(
     ([name, value]) => `--${isChange(name) ? 'set' : 'param'} ${shellWord(`${name}=${value}`)}`,
   );
   return [
     {
       heading: tuning.proven ? 'The flags to use:' : 'The flags of the winner, which is not shown to be worth using:',
-      lines: [[`--policy ${shellWord(reference)}`, ...flags].join(' ')],
+      lines: [
+        [`--policy ${shellWord(reference)}`, ...flags, ...(overLimit ? ['--over-limit', overLimit] : [])].join(' '),
+      ],
     },
     ...(slurmConf?.length ? [{ heading: 'In slurm.conf:', lines: [...slurmConf] }] : []),
   ];
