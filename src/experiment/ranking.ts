@@ -114,9 +114,10 @@ function alone(results: Results, store: Store, cell: number, leftOut: LeftOut): 
   return { value, level: value, apart: false, leftOut, evidence, jobs, spread: breakdown?.groups[0] };
 }
 
-/** Marks the cases whose jobs are not those of the first case that does the log's work. */
+/** Marks the cases whose jobs are not those of the case that does the most of the log's work. */
 function withOutsiders(entrants: readonly Entrant[]): Entrant[] {
-  const jobs = entrants.find(({ showings: [one] }) => one && !isTooMuch(one.leftOut))?.showings[0]?.jobs;
+  const finished = entrants.flatMap(({ showings: [one] }) => one ?? []);
+  const jobs = finished.sort((one, other) => gainOf(one.leftOut.share, other.leftOut.share)).at(0)?.jobs;
   return entrants.map(({ label, showings: [one] }) => ({
     label,
     showings: [one && { ...one, apart: one.jobs !== jobs }],
@@ -129,7 +130,8 @@ function workOver([baseline, arm]: Pair<LeftOut>): number {
 }
 
 function worseOf(one: LeftOut, other: LeftOut): LeftOut {
-  return (Number(isTooMuch(other)) - Number(isTooMuch(one)) || other.share - one.share) > 0 ? other : one;
+  const gravity = (loss: LeftOut): number => (isTooMuch(loss) ? 3 : loss.partitions ? 2 : Math.sign(loss.cutShort));
+  return (gravity(other) - gravity(one) || other.share - one.share) > 0 ? other : one;
 }
 
 function barOf({ leftOut, unlike }: Showing): Doubt | undefined {

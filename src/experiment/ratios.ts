@@ -185,12 +185,11 @@ function comparisonOf(results: Results, store: Store, cell: number, arm: number)
   const conduct = conductBetween(runs[0], runs[1]);
   const judged = breakdowns !== undefined && breakdowns[1].groups[0].jobs > 0;
   const { whatIf } = results.arms[arm];
-  const evidence =
-    judged &&
-    ([
-      evidenceAt(results, { cell, arm: 0 }, breakdowns[0]),
-      evidenceAt(results, { cell, arm }, breakdowns[0]),
-    ] as const);
+  const sidesOf = (breakdown: Breakdown): Pair<Evidence> => [
+    evidenceAt(results, { cell, arm: 0 }, breakdown),
+    evidenceAt(results, { cell, arm }, breakdown),
+  ];
+  const evidence = judged && sidesOf(breakdowns[0]);
   // On a pool no node, memory or GPU holds a job back, so a move to nodes is a change of model as well.
   const isRemodelled = whatIf?.machine !== undefined && runs[0] && runs[1] && !runs[0].resources;
   const unlike: Doubt | undefined = conduct.leftOut.some(isTooMuch)
@@ -200,7 +199,7 @@ function comparisonOf(results: Results, store: Store, cell: number, arm: number)
       : conduct.site?.onlyIdleNodes
         ? 'idle nodes'
         : undefined;
-  const footing = unlike || conduct.unchanged || !evidence ? { doubt: unlike } : footingOf(evidence);
+  const footing = unlike || conduct.unchanged || !evidence ? { doubt: unlike } : footingsOf(breakdowns[0], sidesOf);
   const names = [logged, ...replicated].flatMap(([, own]) => own?.groups.map(({ group }) => group) ?? []);
   const groups = [...new Set([ALL_JOBS, ...names])].map((group): GroupRatio => {
     const valuesIn = (pair: Pair<Score | undefined>) => pair.map((side) => named(side, group)?.value ?? null);
@@ -239,6 +238,20 @@ function comparisonOf(results: Results, store: Store, cell: number, arm: number)
   };
 }
 
+/** One partition's long queue casts no doubt on another that has enough jobs, and a short queue of its own. */
+function footingsOf(breakdown: Breakdown, sidesOf: (of: Breakdown) => Pair<Evidence>): Footing {
+  const whole = footingOf(sidesOf(breakdown));
+  const groups = breakdown.terms?.find(({ key }) => key === 'partitions')?.groups ?? [];
+  const apart = groups.flatMap((one): [string, Footing][] => {
+    if (!whole.doubt || !('within' in one)) return [];
+    const sides = sidesOf({ ...breakdown, groups: [one] });
+    const own = footingOf(sides);
+    const isSpared = whole.doubt === 'overloaded' && !sides.some(({ overloaded }) => overloaded);
+    return isSpared || !own.doubt ? [[one.group, own]] : [];
+  });
+  return { ...whole, partitions: new Map(apart) };
+}
+
 export function breakdownsAt(results: Results, store: Store, cell: number, arm: number): Pair<Breakdown> | undefined {
   const [baseline, own] = [0, arm].map((side) =>
     runAt(results, { cell, arm: side, replication: 0 }).measures ? detailAt(results, store, cell, side) : undefined,
@@ -246,16 +259,18 @@ export function breakdownsAt(results: Results, store: Store, cell: number, arm: 
   return baseline?.breakdown && own?.breakdown && (own.sharedBreakdowns ?? [baseline.breakdown, own.breakdown]);
 }
 
-/** What a finished run gives an interval to rest on, over the jobs of a breakdown. */
+/** What a finished run gives an interval to rest on, over a breakdown's first group: all jobs, or a partition. */
 export function evidenceAt(results: Results, place: Omit<Place, 'replication'>, breakdown: Breakdown): Evidence {
   const measures = runAt(results, { ...place, replication: 0 }).measures as RunMeasures;
-  const [{ jobs, within }] = breakdown.groups;
+  const [{ group, jobs, within }] = breakdown.groups;
+  // On a pool a partition is only a name, and its jobs stand in the same queue as the rest.
+  const own = measures.partitionUse && measures.partitions?.find(({ name }) => name === group);
   return {
     periods: within.filter((value) => value !== null).length,
     jobs,
     lasts: breakdown.periodLength / settingsAt(results, place.cell, place.arm).load,
-    p95Wait: measures.wait.p95,
-    overloaded: overloadOf(measures) !== undefined,
+    p95Wait: own?.p95Wait ?? measures.wait.p95,
+    overloaded: overloadOf(measures, own && ((name) => name === group)) !== undefined,
   };
 }
 

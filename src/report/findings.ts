@@ -2,14 +2,15 @@
 import { counted, grouped, listed } from '../base/text.ts';
 import { gainOf, type Verdict } from '../experiment/interval.ts';
 import { allIdle } from '../experiment/judging/effect.ts';
-import { hasNoRatio } from '../experiment/judging/periods.ts';
+import { type Doubt, hasNoRatio } from '../experiment/judging/periods.ts';
 import { type Comparison, canReplicate } from '../experiment/ratios.ts';
 import { type Results, runAt } from '../experiment/results.ts';
 import { REASONS, type Reason } from '../workload/reasons.ts';
 import {
-  againstRecordText,
+  againstRecordTexts,
   cutLimitsText,
   idleNodesText,
+  overloadedPlace,
   poorFitText,
   reselects,
   unlikeText,
@@ -49,7 +50,7 @@ const isUnlike = ({ groups: [all] }: Comparison): boolean => all.periods.verdict
 
 function soleCase(results: Results, comparison: Comparison): [string, ...Sentence[]] {
   const { arms, measure } = results;
-  const { arm, groups, site, leftOut } = comparison;
+  const { arm, groups, site } = comparison;
   const [all] = groups;
   const [label, baseline] = [arms[arm].label, arms[0].label];
   const { count, won, lost, voided } = all.periods;
@@ -65,13 +66,14 @@ function soleCase(results: Results, comparison: Comparison): [string, ...Sentenc
       `${jobs}, the ${measure.label} under ${label} is ${amountOf(results, all)}, which is not like for like.`,
     ];
   }
-  const lead = arms[arm].whatIf && againstRecordText(results, [comparison]);
+  const [lead, ...elsewhere] = arms[arm].whatIf ? againstRecordTexts(results, [comparison]) : [];
   if (comparison.unchanged) {
     const why = whyUnchanged(results, comparison);
     const blind = comparison.poorPartitions.map(({ partition, fit }) =>
       poorFitText([fit], `The replay of partition ${partition}`),
     );
-    return [[`${label} changes nothing: every job starts when it does under ${baseline}.`, ...why, ...blind].join(' ')];
+    const same = `${label} changes nothing: every job starts when it does under ${baseline}.`;
+    return [[same, ...why, ...blind.slice(0, 1)].join(' '), ...blind.slice(1)];
   }
   const idle = site && idleNodesText(site);
   if (voided === 'idle nodes') {
@@ -86,7 +88,7 @@ function soleCase(results: Results, comparison: Comparison): [string, ...Sentenc
   const [before, after] = [all.baseline, all.value].map((value) => valueText(measure, value));
   const [claim, ...gloss] = claimOf(results, comparison);
   const first = allIdle(site) ? [...unlike, `${label} gains nothing from its nodes. ${idle}`] : unlike;
-  const answer = lead ? `${lead}${voided ? ` ${DOUBT_WORDS[voided].reason}` : ''}` : claim;
+  const answer = lead ? `${lead}${voided ? ` ${reasonOf(results, comparison, voided)}` : ''}` : claim;
   return [
     [...first, answer].join(' ') + jobsNote(results, [comparison]),
     lead && `Within the replay, ${voided ? `${amount}.` : claim}`,
@@ -95,7 +97,7 @@ function soleCase(results: Results, comparison: Comparison): [string, ...Sentenc
     allIdle(site)
       ? "The difference comes from its other changes, or from the machine's size in a job's priority."
       : idle,
-    leftOut[1].cutShort > 0 && `It kills ${counted(leftOut[1].cutShort, 'job')} earlier than ${baseline} does.`,
+    ...elsewhere,
     ...(won + lost > 0 ? whoPays(results, comparison) : []),
     all.interval &&
       !all.interval.voided &&
@@ -103,8 +105,12 @@ function soleCase(results: Results, comparison: Comparison): [string, ...Sentenc
   ];
 }
 
+const reasonOf = (results: Results, comparison: Comparison, doubt: Doubt): string =>
+  DOUBT_WORDS[doubt].reason.replace('the machine or a partition', () => overloadedPlace(results, comparison));
+
 /** The verdict of the periods. What happened on this log is a fact, even where it cannot be said to last. */
-function claimOf(results: Results, { arm, groups: [all] }: Comparison): string[] {
+function claimOf(results: Results, comparison: Comparison): string[] {
+  const [{ arm }, [all]] = [comparison, comparison.groups];
   const { arms, measure } = results;
   const [label, baseline] = [arms[arm].label, arms[0].label];
   const { count, won, lost, low, high, verdict, voided, despite } = all.periods;
@@ -115,13 +121,13 @@ function claimOf(results: Results, { arm, groups: [all] }: Comparison): string[]
     const [before, after] = [all.baseline, all.value].map((value) => valueText(measure, value));
     const change = all.ratio === null ? 'of' : `that is ${changeText(all.ratio)}:`;
     return [
-      `${label} has a ${measure.label} ${change} ${after}, against ${before} under ${baseline}. ${DOUBT_WORDS[voided].reason}`,
+      `${label} has a ${measure.label} ${change} ${after}, against ${before} under ${baseline}. ${reasonOf(results, comparison, voided)}`,
     ];
   }
   if (despite) {
     const why =
       despite === 'overloaded'
-        ? `More work arrives than the machine can do under ${verdict === 'worse' ? label : baseline}, so the size of the difference depends on the log's length.`
+        ? `More work arrives than ${overloadedPlace(results, comparison)} can do under ${verdict === 'worse' ? label : baseline}, so the size of the difference depends on the log's length.`
         : 'The queues last too long for an interval, but the difference is too large and steady to be chance.';
     return [`${label} is ${verdict} than ${baseline}: ${amount} on this log. ${why}`];
   }
@@ -161,7 +167,7 @@ function manyCases(results: Results, finished: readonly Comparison[]): [string, 
   const ratios = comparable
     .flatMap(({ groups: [all] }) => (hasNoRatio(all.periods) ? [] : (all.ratio ?? [])))
     .sort((one, other) => one - other);
-  const lead = arms[finished[0].arm].whatIf && againstRecordText(results, comparable);
+  const [lead, ...elsewhere] = arms[finished[0].arm].whatIf ? againstRecordTexts(results, comparable) : [];
   const unused = comparable.flatMap(({ site }) => (allIdle(site) ? site : []));
   const first =
     unused.length > 0
@@ -175,6 +181,7 @@ function manyCases(results: Results, finished: readonly Comparison[]): [string, 
   return [
     [...unlike, first, lead ?? [], tallyOf(results, comparable)].flat().join(' ') + jobsNote(results, comparable),
     ratios.length > 0 && `R runs from ${ratioText(ratios[0])} to ${ratioText(ratios[ratios.length - 1])}.`,
+    ...elsewhere,
     unchanged.length > 0 && same,
     ...why,
     ...(hasPeriods ? whoPaysInCases(results, comparable, isFirm) : []),

@@ -3,7 +3,7 @@ import { flagName } from '../base/options.ts';
 import { counted, duration, firstFew, grouped, listed, percent } from '../base/text.ts';
 import type { SiteChange } from '../experiment/judging/effect.ts';
 import { type Fit, isPoor, type RecordedChange } from '../experiment/judging/record.ts';
-import { excessOf, isTooMuch, NOTHING } from '../experiment/judging/work.ts';
+import { excessOf, isTooMuch, type Loss, NOTHING } from '../experiment/judging/work.ts';
 import { leftOutInCases } from '../experiment/ranking.ts';
 import { type Comparison, fitAt, infersAlone } from '../experiment/ratios.ts';
 import { type Results, runAt } from '../experiment/results.ts';
@@ -16,7 +16,7 @@ export function reselects({ arms }: Results, arm: number): boolean {
   return SELECTIONS.some((name) => arms[arm].whatIf?.settings?.[name] !== undefined);
 }
 
-/** Of an arm's cases, those that are not comparable, as a whole or in a partition. It is the first thing that is said of the arm. */
+/** Of an arm's cases, those that are not comparable, as a whole or in a partition, or that kill jobs. It is the first thing that is said of the arm. */
 export function unlikeText(results: Results, comparisons: readonly Comparison[]): string[] {
   const { arms } = results;
   const labels = [arms[0].label, arms[comparisons[0].arm].label];
@@ -25,10 +25,13 @@ export function unlikeText(results: Results, comparisons: readonly Comparison[])
     const all = comparisons.map(({ leftOut }) => leftOut[side]);
     const barring = all.flatMap((one) => excessOf(one) ?? []);
     const own = barring.length > 0 ? barring : all.flatMap(({ partitions }) => partitions?.[0] ?? []);
-    if (own.length === 0) return [];
+    const untold = all.filter((one) => !isTooMuch(one) && one.cutShort > (one.partitions?.[0].cutShort ?? 0));
+    const kills = killsText(labels[side], labels[1 - side], untold, inCases(results, untold.length));
+    if (own.length === 0) return kills;
     const jobs = results.cells.length === 1 ? ` (${leftOutText(own[0], fate)})` : inCases(results, own.length);
     const where = barring.length === 0 ? ' in that partition' : results.cells.length > 1 ? ' there' : '';
-    return `${labels[side]} leaves out ${workText(own)} that ${labels[1 - side]} runs${jobs}, so the two are not comparable${where}.`;
+    const lost = `${labels[side]} leaves out ${workText(own)} that ${labels[1 - side]} runs${jobs}`;
+    return [`${lost}, so the two are not comparable${where}.`, ...kills];
   });
   const pooled = comparisons.filter(({ groups: [all] }) => all.periods.voided === 'other model').length;
   if (pooled === 0) return refusals;
@@ -38,6 +41,23 @@ export function unlikeText(results: Results, comparisons: readonly Comparison[])
   return refusals.concat(
     `${labels[1]} is not comparable with ${labels[0]}${inCases(results, pooled)}: the model changes too. ${cause}`,
   );
+}
+
+/** A killed job has not done its work, however little of it is lost. */
+export function killsText(label: string, other: string, losses: readonly Loss[], where: string): string[] {
+  const most = Math.max(0, ...losses.map(({ cutShort }) => cutShort));
+  const jobs = `${losses.length > 1 ? 'up to ' : ''}${counted(most, 'job')}`;
+  return most > 0 ? [`${label} kills ${jobs} that ${other} runs for longer${where}.`] : [];
+}
+
+/** The machine, or else the partitions, that either side overloads. */
+export function overloadedPlace(results: Results, { cell, arm }: Comparison): string {
+  const names = [0, arm].flatMap((side) => {
+    const { offeredLoad, overloads = [] } = runAt(results, { cell, arm: side, replication: 0 }).measures ?? {};
+    return (offeredLoad ?? 0) > 1 ? null : overloads.map(({ partition }) => partition);
+  });
+  const partitions = [...new Set(names)].map((name) => `partition ${name}`);
+  return names.includes(null) || names.length === 0 ? 'the machine' : firstFew(partitions);
 }
 
 /** What even the fullest run of a log leaves out; and where the arms are ranked, the cases that leave out more. */
@@ -159,18 +179,19 @@ export function changesText(label: string, changes: readonly RecordedChange[], w
   return `${label} ${verb} the mean wait${of} by ${seconds}${where}, which is ${share} of ${whose} recorded mean wait. ${fit}`;
 }
 
-/** That for one arm: of the whole machine, and then of each partition in which it has its effect. */
-export function againstRecordText(results: Results, comparisons: readonly Comparison[]): string | undefined {
+/** That for one arm: first of the whole machine and the partition that matters most, for a headline, then of a few others. */
+export function againstRecordTexts(results: Results, comparisons: readonly Comparison[]): string[] {
   const whole = comparisons.flatMap(({ cell, againstRecord }): RecordedChange[] => {
     const fit = fitAt(results, cell);
     return fit && isPoor(fit) && againstRecord ? [{ ...againstRecord, fit }] : [];
   });
   const poor = whole.concat(comparisons.flatMap(({ poorPartitions }) => poorPartitions));
-  const sentences = [...new Set(poor.map(({ partition }) => partition))].slice(0, 3).map((partition) => {
+  const sentences = [...new Set(poor.map(({ partition }) => partition))].slice(0, 4).map((partition) => {
     const own = poor.filter((one) => one.partition === partition);
     return changesText(results.arms[comparisons[0].arm].label, own, inCases(results, own.length));
   });
-  return sentences.join(' ') || undefined;
+  const lead = sentences.splice(0, whole.length > 0 ? 2 : 1);
+  return lead.length > 0 ? [lead.join(' '), ...sentences] : [];
 }
 
 /** How true the baseline is, wherever it replays the log as it was. */

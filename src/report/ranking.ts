@@ -7,7 +7,7 @@ import { excessOf } from '../experiment/judging/work.ts';
 import type { Ranking, Standing } from '../experiment/ranking.ts';
 import { type Comparison, conductBetween, fitAt } from '../experiment/ratios.ts';
 import { type Results, runAt } from '../experiment/results.ts';
-import { againstRecordText, changesText, poorFitText } from './qualifications.ts';
+import { againstRecordTexts, changesText, killsText, poorFitText } from './qualifications.ts';
 import { orDash } from './terminal/table.ts';
 import { DOUBT_WORDS, quotientText, reasonIn, trustedEnds, valueText, verdictCell, workText } from './verdict.ts';
 
@@ -76,7 +76,7 @@ function recordLead(results: Results, { log, standings }: Ranking, comparisons: 
   const best = standings.find(({ label }) =>
     log === null ? label !== arms[0].label : poor.every(({ cell }) => cells[cell].label !== label),
   )?.label;
-  const ofArm = againstRecordText(
+  const [ofArm] = againstRecordTexts(
     results,
     comparisons.filter(({ arm }) => arms[arm].label === best),
   );
@@ -118,7 +118,14 @@ export function rankingHeadline(results: Results, ranking: Ranking, comparisons:
       ? leadOf(results, { ...ranking, standings }, refusals.length > 0)
       : standings.map(({ label }) => `That leaves only ${label}.`);
   const record = recordLead(results, { ...ranking, standings }, comparisons);
-  return refusals.concat(record, lead).join(' ');
+  const losses = standings
+    .filter(({ rank }) => rank === 1)
+    .flatMap(({ label, leftOut, values }) => {
+      const [lost, where] = [leftOut.partitions?.[0], values.length > 1 ? ' in at least one case' : ''];
+      if (!lost) return killsText(label, 'another', [leftOut], where);
+      return `${label} leaves out ${workText([lost])} that another runs${where}, so it is not comparable in that partition.`;
+    });
+  return refusals.concat(losses.slice(0, MOST_NAMED), record, lead).join(' ');
 }
 
 function leadOf(results: Results, ranking: Ranking, isRest: boolean): string {
@@ -173,7 +180,7 @@ export function rankingNote(results: Results, ranking: Ranking): string {
     standings.some(isMarked) &&
       (log === null
         ? `* ran other jobs than ${results.arms[0].label}, and is placed by its R against that.`
-        : '* ran other jobs than the first comparable case, so its value is not like for like.'),
+        : '* ran other jobs than the fullest case, so its value is not like for like.'),
     judged &&
       standings.length > 2 &&
       !isRepeated(results, ranking) &&

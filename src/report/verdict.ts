@@ -79,7 +79,7 @@ export const DOUBT_WORDS: Record<Doubt, { cell: string; reason: string }> = {
   overloaded: {
     cell: 'overloaded',
     reason:
-      'More work arrives than the machine can do, so waits grow with the length of the log, and there is no verdict.',
+      'More work arrives than the machine or a partition can do, so waits grow with the length of the log, and there is no overall verdict.',
   },
   'unequal logs': {
     cell: 'unequal logs',

@@ -99,6 +99,7 @@ function groupsText(
   // Only that nobody pays is worth saying, and only if the verdicts could have shown it and the headline does not deny it.
   if (way === 'gains' || where || comparisons.some(({ groups: [all] }) => all.periods.despite || clearly(way)(all)))
     return false;
+  if (comparisons.some(({ leftOut: [, own] }) => own.jobs + own.cutShort > 0)) return false;
   const terms = comparisons.flatMap(({ costs }) => costs?.terms ?? []);
   const seen = [...new Set(terms.map(({ noun }) => noun))].filter((noun) =>
     terms.every((term) => term.noun !== noun || (!isMany(term) && term.groups.every(isComparable))),
@@ -133,12 +134,15 @@ export function whoPays(results: Results, comparison: Comparison): (string | fal
   const [before, after] = [longestWait.baseline, longestWait.value].map(duration);
   return [
     ...WAYS.flatMap((way) => {
-      const groups = groupsThat(way, results, comparison).map(told);
       // The partition that a change was made for may have too few jobs for a verdict, even in a long log.
       const proven = siteGroups(results, comparison, clearly(way));
       const moved = where ? [] : siteGroups(results, comparison, happened(way)).slice(0, aimedAt);
       const unproven = byTurns(moved.filter((_, term) => proven[term].length === 0));
+      // A partition on its own footing may have a verdict where the whole has none.
+      const firm = where && terms[0]?.key === 'partitions' ? proven[0].map(told) : [];
+      const groups = groupsThat(way, results, comparison).flatMap((one) => (firm.includes(told(one)) ? [] : told(one)));
       return [
+        firm.length > 0 && groupsText(way, firm, [comparison]),
         groupsText(way, groups, [comparison], where),
         unproven.length > 0 && `Who ${way} on this log, though it could be chance: ${namedFew(unproven.map(told))}.`,
       ];

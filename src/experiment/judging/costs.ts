@@ -78,6 +78,8 @@ export function termContrasts(
   leftOut: readonly LeftOut[] = [],
 ): Pick<TermCosts, 'key' | 'noun' | 'groups'>[] {
   const lost = leftOut.flatMap(({ partitions = [] }) => partitions.map(({ partition }) => partition));
+  const ofPartition = (name: string): Footing =>
+    lost.includes(name) ? { doubt: 'other work' } : (footing.partitions?.get(name) ?? footing);
   const contrast = ([before, after]: Pair<TermValue>, on: Footing): TermContrast => ({
     ...contrastOf([before, after]),
     meanWait: { baseline: before.meanWait, value: after.meanWait, ratio: ratioOf(before.meanWait, after.meanWait) },
@@ -87,7 +89,7 @@ export function termContrasts(
   return (arm.terms ?? []).map(({ key, noun, groups }) => ({
     ...{ key, noun },
     groups: matched(baseline.terms?.find((term) => term.key === key)?.groups ?? [], groups).map((pair) =>
-      contrast(pair, key === 'partitions' && lost.includes(pair[0].group) ? { doubt: 'other work' } : footing),
+      contrast(pair, key === 'partitions' ? ofPartition(pair[0].group) : footing),
     ),
   }));
 }

@@ -54,6 +54,8 @@ export interface Footing {
   readonly doubt?: Doubt;
   /** The verdicts that may outlive the doubt. */
   readonly stands?: readonly Verdict[];
+  /** The partitions that are judged by their own jobs and waits. */
+  readonly partitions?: ReadonlyMap<string, Footing>;
 }
 
 /** Fewer than this agree by chance too often, however closely. */

@@ -72,7 +72,7 @@ export function againstRecordOf(schedules: Pair<Schedule>, load: number): Agains
   return waited > 0 ? { seconds: change / jobs, share: change / waited } : undefined;
 }
 
-/** The partitions that fit poorly, of those that a what-if names and those that carry a quarter of its effect. */
+/** The partitions that fit poorly, of those that a what-if names and those that carry a quarter of its effect, in that order. */
 export function poorPartitions(
   fits: ReturnType<typeof partitionFitsOf>,
   groups: readonly TermContrast[],
@@ -81,10 +81,15 @@ export function poorPartitions(
   const secondsOf = ({ meanWait }: TermContrast): number => (meanWait.value ?? 0) - (meanWait.baseline ?? 0);
   const effect = (group: TermContrast): number => group.jobs * Math.abs(secondsOf(group));
   const whole = groups.reduce((sum, group) => sum + effect(group), 0);
-  return (fits ?? []).flatMap(({ partition, ...fit }) => {
-    const group = groups.find((one) => one.group === partition);
-    const isNamed = changed.some((name) => name === `nodes.${partition}` || name.startsWith(`partition.${partition}.`));
-    if (!group || !isPoor(fit) || !(isNamed || effect(group) > whole / 4)) return [];
+  const isNamed = ({ group }: TermContrast): boolean =>
+    changed.some((name) => name === `nodes.${group}` || name.startsWith(`partition.${group}.`));
+  const chosen = groups
+    .filter((group) => isNamed(group) || effect(group) > whole / 4)
+    .sort((one, other) => Number(isNamed(other)) - Number(isNamed(one)) || effect(other) - effect(one));
+  return chosen.flatMap((group) => {
+    const found = fits?.find(({ partition }) => partition === group.group);
+    if (!found || !isPoor(found)) return [];
+    const { partition, ...fit } = found;
     return { partition, fit, seconds: secondsOf(group), share: secondsOf(group) / fit.recorded };
   });
 }
