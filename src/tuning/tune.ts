@@ -138,7 +138,11 @@ export async function tune(request: Request, means: Means): Promise<Tuned> {
     design: { ...design, space: space.dimensions.map(({ searched }) => searched) },
     cut: parts.cut,
     best: { params, ...(Object.keys(set).length > 0 && { set }), trial: found.best, ...slurmConfOf(request, params) },
-    proven: kept && test.comparison.pairing === 'same' && test.result.periods.verdict === 'better',
+    proven:
+      kept &&
+      test.comparison.pairing === 'same' &&
+      test.comparison.leftOut[1].cutShort === 0 &&
+      test.result.periods.verdict === 'better',
     test: test.result,
     training: training.result,
     importance: effects

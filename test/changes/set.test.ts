@@ -313,7 +313,9 @@ describe('values to try', () => {
     ]);
   });
 
-  test('flags reach a sweep, a what-if and the outputs, and a wrong name stops them before any run', async () => {
+  test('flags reach a sweep, a what-if and the outputs, and a wrong name stops them before any run', {
+    tags: 'slow',
+  }, async () => {
     const given = [
       join(sample, 'jobs.txt'),
       '--machine',

@@ -8,7 +8,7 @@ import { rowsOf, storedRuns, workspace } from '../support/sweeps.ts';
 
 const opened = async (cwd = workspace()) => ({ cwd, trace: await readTrace(join(cwd, 'log.swf')) });
 
-test('compare gives what the command prints, to a program given on the command line too', () => {
+test('compare gives what the command prints, to a program given on the command line too', { tags: 'slow' }, () => {
   const cwd = workspace();
   const flags = '--policy easy --policy multifactor --param depth=2 --measure wait --what-if load=1.1 --replications 2';
   const program = `import { compare, readTrace } from ${JSON.stringify(pathToFileURL(join(root, 'dist/index.js')))};

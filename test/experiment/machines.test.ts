@@ -12,7 +12,7 @@ const site = (jobs, files = {}) =>
 const compared = (cwd, flags, ...more) =>
   schedsim(['compare', 'jobs.txt', ...flags.split(' '), ...more], { cwd }).stdout;
 
-test('a what-if may be a larger machine, which also runs jobs that the baseline could not', () => {
+test('a what-if may be a larger machine, which also runs jobs that the baseline could not', { tags: 'slow' }, () => {
   // On one node the second job waits 100s, and the third can never run.
   const cwd = site([
     [0, 100, '-n 1'],
@@ -32,7 +32,7 @@ test('a what-if may be a larger machine, which also runs jobs that the baseline 
   expect(compared(cwd, '--what-if machine=two.conf')).toContain('The baseline runs on a pool');
 });
 
-test('against slurm, both sides count their waits from Submit', () => {
+test('against slurm, both sides count their waits from Submit', { tags: 'slow' }, () => {
   const cwd = site([[0, 100, '-n 1', { eligible: 1000, start: 1200 }]]);
   const flags = '--machine one.conf --policy recorded --policy slurm --measure wait';
   const [{ policies }] = JSON.parse(compared(cwd, flags, '--json')).cases;

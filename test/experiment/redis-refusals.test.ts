@@ -73,7 +73,7 @@ test('the pauses double, and end after a minute', () => {
   expect(() => backoff.after(full)).toThrow(full);
 });
 
-test('rediss:// names the host that it wants', async ({ skip }) => {
+test('rediss:// names the host that it wants', { tags: 'slow' }, async ({ skip }) => {
   skip(spawnSync('openssl', ['version']).status !== 0, 'openssl is not installed');
   const [key, cert] = ['key.pem', 'cert.pem'].map((name) => join(scratch(), name));
   const request = ['req', '-x509', '-newkey', 'rsa:2048', '-nodes', '-subj', '/CN=localhost'];

@@ -34,7 +34,7 @@ function hostileSweep() {
   return join(cwd, 'out');
 }
 
-test("users' text stays text in the page and the tables, and the page is drawn again alike", () => {
+test("users' text stays text in the page and the tables, and the page is drawn again alike", { tags: 'slow' }, () => {
   const out = hostileSweep();
   const page = readFileSync(join(out, 'report.html'), 'utf8');
   expect([page.includes('<img'), page.match(/<script/g).length, /NaN|undefined|Infinity/.test(page)]).toEqual([

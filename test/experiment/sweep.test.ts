@@ -21,7 +21,7 @@ test('lists and ranges', () => {
   for (const range of ['2:1', '1:2:0', '1:1e9']) expect(() => numbersIn(range)).toThrow('FROM:TO:STEP');
 });
 
-test('each row is what a replay gives, and any number of workers gives the same bytes', async () => {
+test('each row is what a replay gives, and any number of workers gives the same bytes', { tags: 'slow' }, async () => {
   const cwd = workspace();
   const grid = ['sweep', 'log.swf', '--load', '1,1.25', '--high-priority', '0.75', '--replications', '2'];
   for (const workers of ['1', '3'])
@@ -150,7 +150,7 @@ test('a run that throws, exits or passes its time limit fails alone', { tags: 's
 describe('shards', () => {
   const grid = ['sweep', 'log.swf', '--load', '1:1.3:0.1', '--replications', '2'];
 
-  test('three merge to the bytes of one sweep, and a missing one is named', () => {
+  test('three merge to the bytes of one sweep, and a missing one is named', { tags: 'slow' }, () => {
     const cwd = workspace();
     schedsim([...grid, '--out', 'whole'], { cwd });
     for (const shard of ['1', '2', '3'])

@@ -23,7 +23,9 @@ function onBoth(baseline, arm, value) {
   };
 }
 
-test('each what-if is the first policy with one thing changed, on the jobs that both ran', async () => {
+test('each what-if is the first policy with one thing changed, on the jobs that both ran', {
+  tags: 'slow',
+}, async () => {
   const cwd = workspace({ 'outage.yaml': JSON.stringify(OUTAGE) });
   const changes = 'processors=24,48 scenario=outage.yaml size=-500 estimates=exact until=5d'.replace(
     /^| /g,
@@ -54,7 +56,9 @@ test('each what-if is the first policy with one thing changed, on the jobs that 
   expect(policies[1].ratios[0].jobs).toBeLessThan(1200);
 });
 
-test('a file says the same; the tables follow the measure but for slowdown_ratio, and a report says what was dropped', async () => {
+test('a file says the same; the tables follow the measure but for slowdown_ratio, and a report says what was dropped', {
+  tags: 'slow',
+}, async () => {
   const cwd = workspace({
     'cost.ts': 'export default (job: { wait: number; procs: number }) => job.wait * job.procs;',
     'e.yaml':

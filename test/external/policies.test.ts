@@ -80,7 +80,7 @@ describe.skipIf(!hasPython())('a policy in Python', () => {
     expect([...firstFit.jobs()].map(({ fate }) => fate)).toEqual(['rule', 'rule', 'backfill']);
   });
 
-  test("easy.py has at most 30 lines, and gives the built-in's starts", async () => {
+  test("easy.py has at most 30 lines, and gives the built-in's starts", { tags: 'slow' }, async () => {
     expect(readFileSync(EASY, 'utf8').trimEnd().split('\n').length).toBeLessThanOrEqual(30);
     const policy = await loadPolicy(EASY);
     const sample = await readTrace(join(root, 'traces/sample.swf'));

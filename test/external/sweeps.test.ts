@@ -55,7 +55,7 @@ describe.skipIf(!hasPython())('a Python policy in a sweep', () => {
     expect(swept(cwd, args)).toEqual({ ran: 3, likeEasy: [false, false, false] });
   });
 
-  test("an experiment file's command runs in the file's folder", () => {
+  test("an experiment file's command runs in the file's folder", { tags: 'slow' }, () => {
     const cwd = project({ a: -1 });
     const policies = ['easy', 'silent.py', 'exec:python3 ./silent.py'];
     writeFileSync(join(cwd, 'a/grid.yaml'), JSON.stringify({ version: 1, traces: ['../log.swf'], policies }));

@@ -29,7 +29,9 @@ test('the changes of the file, of a site and of the flags add up, and hold for t
   expect(sites.map(({ processors, alone }) => `${processors} ${alone.wait.mean}`)).toEqual(['3 0', '1 0']);
 });
 
-test("no job is sent to a site whose time limit it is over, and a site's own follow overLimit", () => {
+test("no job is sent to a site whose time limit it is over, and a site's own follow overLimit", {
+  tags: 'slow',
+}, () => {
   expect(federation('sites: [a.csv, b.csv]').ranAt).toBe('aba');
   for (const name of ['partition.p.MaxTime', 'qos.normal.MaxWall'])
     expect(federation(`sites: [a.csv, { log: b.csv, settings: { set: { ${name}: 10m } } }]`).ranAt).toBe('aaa');

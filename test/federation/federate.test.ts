@@ -124,7 +124,9 @@ test('with fractions of a second, no job starts before it arrives', { tags: 'slo
   expect(early).toEqual([]);
 });
 
-test('sites between which nothing moves equal plain replays, even by a policy that reads the clock', () => {
+test('sites between which nothing moves equal plain replays, even by a policy that reads the clock', {
+  tags: 'slow',
+}, () => {
   const { json, cwd, print } = site();
   const flags = ['--policy', 'multifactor', '--speculate', '--reservations', '0.1', '--warm-up', '0.2'];
   const { moved, sites } = json(...XYZ, '--transfer', '1e9', ...flags);

@@ -37,7 +37,7 @@ function scheduleOf(trace, options) {
   ]);
 }
 
-test('every form gives one schedule, which survives convert to every format', async () => {
+test('every form gives one schedule, which survives convert to every format', { tags: 'slow' }, async () => {
   const path = join(scratch(), 'log');
   const reread = (text) => {
     writeFileSync(path, text);
@@ -90,7 +90,7 @@ describe.each(Object.keys(FORMS))('%s', (form) => {
   });
 });
 
-test("standard input gives the same jobs, in any of this machine's zones", () => {
+test("standard input gives the same jobs, in any of this machine's zones", { tags: 'slow' }, () => {
   const folder = scratch();
   const outputs = ['UTC', 'Pacific/Auckland'].map((TZ) => {
     const input = gzipSync(textIn('sacct', steadyJobs(6000)));

@@ -27,7 +27,7 @@ function site() {
   return { cwd, build, run, waits };
 }
 
-test('a sweep runs on the machine, and runs again when its file has changed', () => {
+test('a sweep runs on the machine, and runs again when its file has changed', { tags: 'slow' }, () => {
   const { build, run, waits } = site();
   const sweep = 'sweep log.csv --machine one.conf --policy easy --policy fcfs --workers 1 --out out';
   run(sweep);

@@ -29,7 +29,7 @@ test("a date for a parameter is seconds on the log's clock, in a flag and in a s
   expect(json(cwd, 'replay', 'log.swf', '--scenario', 'switch.yaml').wait.max).toBe(12 * HOUR);
 });
 
-test('an experiment takes lists and ranges of dates, beside numbers and durations', async () => {
+test('an experiment takes lists and ranges of dates, beside numbers and durations', { tags: 'slow' }, async () => {
   const cwd = dated();
   const flags = ['--param', 'opens=1h,2024-03-31:2024-04-02:2d,2024-03-30 14:30', '--what-if', 'opens=2024-04-01'];
   const { cases } = json(cwd, 'compare', 'log.swf', '--policy', './gate.mjs', ...flags);

@@ -49,7 +49,7 @@ function sweep(cwd, flags = [], env = {}) {
 describe.each(WHEN)('a policy that reads %s', (_, policy) => {
   const twins = { 'a/p.ts': policy(BESIDE), 'b/p.ts': policy(BESIDE), 'a/limit.txt': '30', 'b/limit.txt': '60' };
 
-  test('is not taken for its twin, and is run again only when its file has changed', () => {
+  test('is not taken for its twin, and is run again only when its file has changed', { tags: 'slow' }, () => {
     const cwd = project(twins);
     const both = ['--policy', 'b/p.ts'];
     expect(sweep(cwd, both)).toEqual({ waits: [HELD_BACK, BACKFILLED], reused: false, stderr: '' });
@@ -103,7 +103,7 @@ describe.each(WHEN)('a policy that reads %s', (_, policy) => {
     expect(sweep(put(cwd, after))).toEqual({ waits: [BACKFILLED], reused: false, stderr: '' });
   });
 
-  test('is followed into the environment, and only to the variables that it reads', () => {
+  test('is followed into the environment, and only to the variables that it reads', { tags: 'slow' }, () => {
     const cwd = project({ 'a/p.ts': policy('process.env.LIMIT ?? 30') });
     expect(sweep(cwd).waits).toEqual([HELD_BACK]);
     expect(sweep(cwd, [], { OTHER: '1' }).reused).toBe(true);

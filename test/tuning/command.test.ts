@@ -75,7 +75,7 @@ const DELAYED = words(
   'tune log.swf --policy ./late.mjs --param delay=250,500,750 --param word=a,<i> --measure wait --processors 10000 --at-most longest-wait=0.6x --budget 14',
 );
 
-test('it prints the figures worked out on paper', () => {
+test('it prints the figures worked out on paper', { tags: 'slow' }, () => {
   const cwd = workspace({ 'log.swf': logText(1200), 'late.mjs': DELAYING });
   const lines = schedsim([...DELAYED, ...words('--hold-out 0.9 --load 0.25')], { cwd })
     .stdout.split('\n')
