@@ -171,7 +171,7 @@ export function legendOf(header: readonly string[], column: string): [number: st
   });
 }
 
-/** `slurm` joins a preempted attempt to the next, and evicts jobs by itself. That is no refusal. */
+/** @internal `slurm` joins a preempted attempt to the next, and evicts jobs by itself. That is no refusal. */
 export function isJoined({ cluster }: Trace, at: number): boolean {
   return cluster !== undefined && cluster.request[at] < 0 && cluster.notes[cluster.note[at]][0] === 'preemptedAttempt';
 }
