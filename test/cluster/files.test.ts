@@ -147,7 +147,7 @@ describe('Include', () => {
     await expect(readMachine(folder)).rejects.toThrow(/a\.conf, line 2: Include goes round in a loop/);
   });
 
-  test('refuses files that each include the next twice', async () => {
+  test('refuses files that each include the next twice', { tags: 'slow' }, async () => {
     const files = Array.from({ length: 40 }, (_, at) => [`${at}.conf`, `Include ${at + 1}.conf\n`.repeat(2)]);
     await expect(read({ ...Object.fromEntries(files), '40.conf': '' }, '0.conf')).rejects.toThrow('at most 1000 files');
   });

@@ -34,7 +34,7 @@ testEach(
   expect(read('all.txt')).toBe(`kept\n${read('jobs.csv')}${read('summary.txt')}`);
 });
 
-test('an open file is written from where it stands, and a socket is written too', () => {
+test('an open file is written from where it stands, and a socket is written too', { tags: 'slow' }, () => {
   const { cwd, read } = shell(`${PLAIN}; { echo a; s replay log.swf --jobs-out /dev/stdout; echo z; } > all.txt`);
   expect(read('all.txt')).toBe(`a\n${read('jobs.csv')}${read('summary.txt')}z\n`);
   const { stdout } = schedsim(['replay', 'log.swf', '--jobs-out', '/dev/stdout'], { cwd });
@@ -51,7 +51,7 @@ test.each(['generate --jobs 9 --out', 'convert log.swf --to csv'])('%s /dev/stdo
   expect(read('all.txt')).toBe(`kept\n${read('plain')}`);
 });
 
-test('a named pipe stays a pipe, and a link a link even if it leads to nothing yet', () => {
+test('a named pipe stays a pipe, and a link a link even if it leads to nothing yet', { tags: 'slow' }, () => {
   const { cwd, read } = shell(`${PLAIN}; mkfifo pipe; cat pipe > got & s replay log.swf --jobs-out pipe; wait
     ln -s later.csv link; s replay log.swf --jobs-out link`);
   expect([read('got'), read('later.csv')]).toEqual([read('jobs.csv'), read('jobs.csv')]);

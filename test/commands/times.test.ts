@@ -21,7 +21,7 @@ test('flags and parameters in seconds take durations, and others do not', () => 
   expect(schedsim(['replay', 'log.swf', '--processors', '2m'], { cwd }).stderr).toContain('not "2m"');
 });
 
-test('so do lists and ranges', () => {
+test('so do lists and ranges', { tags: 'slow' }, () => {
   const flags =
     '--policy multifactor --param halfLife=1d,1w --trial-length 1m:3m:2m --shake-seconds 1h --time-limit 1h';
   const { cases, design } = printed(workspace(), 'compare', 'log.swf', ...flags.split(' '));

@@ -70,7 +70,7 @@ describe('HeatBugs', () => {
     for (const cell of heat) expect(cell).toBeCloseTo(0.993 * 32_000, 9);
   });
 
-  test('bands and threads change nothing', async () => {
+  test('bands and threads change nothing', { tags: 'slow' }, async () => {
     const sizes = { side: 43, bugs: 300, until: 61 };
     const whole = await world({ ...sizes, bands: 1 });
     expect(whole.cells).toHaveLength(300);

@@ -81,7 +81,7 @@ describe('the society', () => {
     expect(made.mate(mother, 20)).toBeUndefined();
   });
 
-  test('asynchronously, it is the same with every list and multilist', async () => {
+  test('asynchronously, it is the same with every list and multilist', { tags: 'slow' }, async () => {
     const shares = (options) => emitted(society, { params: { side: 20 }, until: 150, ...options });
     const expected = await shares({});
     // The founders are all dead by time 100.

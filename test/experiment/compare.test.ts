@@ -96,7 +96,7 @@ test('recorded has the priorities that the policies have, in every replication',
   expect(schedsim(['report', 'out'], { cwd }).stdout).toContain('recorded cannot be shaken');
 });
 
-test('a verdict says when replications are lacking, or changed nothing', () => {
+test('a verdict says when replications are lacking, or changed nothing', { tags: 'slow' }, () => {
   const cwd = workspace();
   const shard = (part) =>
     schedsim(['sweep', 'log.swf', '--replications', '12', '--shard', `${part}/3`, '--out', 'out'], { cwd });

@@ -44,7 +44,7 @@ const said = (log, ...flags) =>
   }).stdout;
 const PAIR = ['--policy', 'easy', '--policy', './short.js'];
 
-test('the headline says how much and in how many periods, and then who pays', () => {
+test('the headline says how much and in how many periods, and then who pays', { tags: 'slow' }, () => {
   const text = said(triples(400, 7200), ...PAIR);
   expect(text).toContain(
     [

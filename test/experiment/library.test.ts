@@ -35,7 +35,9 @@ test('policies and a measure may be objects, even of one name', async () => {
   expect(cases[0].policies[1].ratios[0]).toMatchObject({ baseline, value, ratio: (baseline - value) / value });
 });
 
-test('a sweep writes its folder, and never serves an old run for an object that may have changed', async () => {
+test('a sweep writes its folder, and never serves an old run for an object that may have changed', {
+  tags: 'slow',
+}, async () => {
   const { cwd, trace } = await opened();
   const out = join(cwd, 'out');
   const swept = (mayBackfill) =>

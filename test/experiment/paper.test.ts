@@ -42,7 +42,9 @@ test('a cell is text in Markdown', () => {
   ]);
 });
 
-test('a folder of version 1 gives figures and tables, and no verdict that it lacks the periods for', () => {
+test('a folder of version 1 gives figures and tables, and no verdict that it lacks the periods for', {
+  tags: 'slow',
+}, () => {
   const cwd = workspace();
   cpSync(new URL('../fixtures/version-1/results', import.meta.url), join(cwd, 'old'), { recursive: true });
   expect(schedsim(['report', 'old', '--figures', 'paper/new', '--tables', 'latex'], { cwd }).status).toBe(0);

@@ -221,7 +221,7 @@ describe('what version 1 stored', () => {
     expect(readFileSync(join(out, 'report.html'), 'utf8')).toContain('Gantt chart under deep');
   });
 
-  test('its experiment, with its scenario and policy, gives the same figures', () => {
+  test('its experiment, with its scenario and policy, gives the same figures', { tags: 'slow' }, () => {
     const out = scratch();
     expect(schedsim(['sweep', join(stored, 'experiment.yaml'), '--out', out]).status).toBe(0);
     expect(rowsOf(join(out, 'results.csv'))).toMatchObject(rowsOf(join(stored, 'results/results.csv')));

@@ -111,7 +111,7 @@ test.each([
 });
 
 describe.skipIf(!hasPython())('from Python', () => {
-  test('an agent gets the same starts in the environment as when it is a policy', async () => {
+  test('an agent gets the same starts in the environment as when it is a policy', { tags: 'slow' }, async () => {
     const agent = `
 def pick(view):
     load = len(view.running()) + len(view.plan())

@@ -145,7 +145,7 @@ describe.skipIf(!hasPython())('a policy in Python', () => {
     expect(jobs.map(({ fate }) => fate)).toEqual(['pivot', 'pivot', 'pivot', 'pivot', 'backfill']);
   });
 
-  test('it has parameters, a seeded random module, and a process for each run', async () => {
+  test('it has parameters, a seeded random module, and a process for each run', { tags: 'slow' }, async () => {
     const policy = await pythonPolicy(`import random
 picks = 0
 def pick(view):
@@ -191,7 +191,7 @@ os.system("echo " + str(len(ends)) + " ends")`,
     expect(stderr).toBe('before\nbefore\n1200 ends\n');
   });
 
-  test('messages hold no run time before an end, and do not grow with the queue', async () => {
+  test('messages hold no run time before an end, and do not grow with the queue', { tags: 'slow' }, async () => {
     const heard = join(scratch(), 'heard');
     const policy = await loadPolicy(`exec:tee ${heard} | python3 ${EASY}`);
     const rows = Array.from({ length: 500 }, (_, at) => [at, 1, 777, 1000]);

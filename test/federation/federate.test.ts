@@ -249,7 +249,7 @@ test.skipIf(!hasPython())(
   },
 );
 
-test('the version-1 federation file opens', () => {
+test('the version-1 federation file opens', { tags: 'slow' }, () => {
   const { transfer, routing, sites } = site().json(join(root, 'test/fixtures/federation-1/federation.yaml'));
   expect([transfer, routing.name, ...sites.map(({ name }) => name)]).toEqual([300, 'small-jobs', 'East', 'West']);
 });

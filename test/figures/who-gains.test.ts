@@ -84,7 +84,9 @@ test('of many accounts the text and the page show a few, say so, and still find 
   ]);
 });
 
-test('a job of two partitions stays in one group wherever it runs, and groups are paired on the jobs that both ran', () => {
+test('a job of two partitions stays in one group wherever it runs, and groups are paired on the jobs that both ran', {
+  tags: 'slow',
+}, () => {
   const cwd = scratch();
   const site = ['NodeName=n[1-2] CPUs=1', 'PartitionName=a Nodes=n1 Default=YES', 'PartitionName=b Nodes=n2'];
   // With a limit of a minute on a, job 1 is refused and job 3 must wait for b, until 300 s.

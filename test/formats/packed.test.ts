@@ -60,7 +60,7 @@ describe.each(Object.keys(PACKED))('%s', (kind) => {
     expect(refused).toBeGreaterThan(whole.length / 14);
   });
 
-  test('has the limit on growth', async () => {
+  test('has the limit on growth', { tags: 'slow' }, async () => {
     const blank = '\n'.repeat(20 * 2 ** 20);
     const bomb =
       kind in EXTENSIONS

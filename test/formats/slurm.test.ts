@@ -190,7 +190,7 @@ describe('sacct --json', () => {
     expect(rows(await read(json(old)), 'wait', 'run', 'estimate')).toEqual([[60, 500, -1]]);
   });
 
-  test('reads joined exports, and a job with more steps than a value may hold', async () => {
+  test('reads joined exports, and a job with more steps than a value may hold', { tags: 'slow' }, async () => {
     const steps = Array(20_000).fill({ name: 'x'.repeat(1000) });
     expect(rows(await read(json(slurmJob(JOB, { steps })) + json(slurmJob({ ...JOB, id: 8 }))), 'id').flat()).toEqual([
       7, 8,

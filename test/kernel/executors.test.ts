@@ -24,38 +24,50 @@ async function outcome(options) {
   return { bytes: JSON.stringify([records, last]), counts: end.counts };
 }
 
-test('random models give the same bytes under every executor, event list and thread count', async () => {
-  const params = fc.record({
-    shape: fc.integer({ min: 1, max: 2 ** 30 }),
-    processes: fc.integer({ min: 2, max: 9 }),
-    ties: fc.boolean(),
-    lookaheads: fc.constantFrom([0], [0.25], [0, 0.5], [0.25, 1, 3], [0.25, Infinity], [0.1, 0.7, Infinity, Infinity]),
-    failAt: fc.constantFrom(Infinity, Infinity, Infinity, 9),
-  });
-  const how = fc.record({
-    list: fc.constantFrom(...LISTS),
-    sublists: fc.constantFrom(1, 1, 2, 4, 8),
-    threads: fc.constantFrom(1, 2, 2, 3, 5),
-    window: fc.constantFrom(undefined, 0.5, 4, Infinity),
-    saveEvery: fc.constantFrom(1, 1, 2, 7),
-  });
-  const seen = { undone: 0, antiMessages: 0, errors: 0 };
-  const property = fc.asyncProperty(params, fc.tuple(how, how, how, how), async (params, hows) => {
-    const common = { params, seed: params.shape, until: 15 };
-    const expected = await outcome({ ...common, list: 'linked' });
-    if (expected.counts === undefined) expect(expected.bytes).toMatch(/"process \d, at time [\d.]+: digest \d+"\]$/);
-    seen.errors += expected.counts === undefined;
-    for (const [at, executor] of EXECUTORS.entries()) {
-      const { bytes, counts } = await outcome({ ...common, ...hows[at], executor });
-      expect(bytes === expected.bytes, executor).toBe(true);
-      seen.undone += counts?.undone ?? 0;
-      seen.antiMessages += counts?.antiMessages ?? 0;
-    }
-  });
-  await fc.assert(property, { ...search(25), endOnFailure: true });
-  expect(Math.min(seen.undone, seen.antiMessages)).toBeGreaterThan(inProportion(1000));
-  expect(seen.errors).toBeGreaterThan(0);
-}, 3_600_000);
+test(
+  'random models give the same bytes under every executor, event list and thread count',
+  { tags: 'slow' },
+  async () => {
+    const params = fc.record({
+      shape: fc.integer({ min: 1, max: 2 ** 30 }),
+      processes: fc.integer({ min: 2, max: 9 }),
+      ties: fc.boolean(),
+      lookaheads: fc.constantFrom(
+        [0],
+        [0.25],
+        [0, 0.5],
+        [0.25, 1, 3],
+        [0.25, Infinity],
+        [0.1, 0.7, Infinity, Infinity],
+      ),
+      failAt: fc.constantFrom(Infinity, Infinity, Infinity, 9),
+    });
+    const how = fc.record({
+      list: fc.constantFrom(...LISTS),
+      sublists: fc.constantFrom(1, 1, 2, 4, 8),
+      threads: fc.constantFrom(1, 2, 2, 3, 5),
+      window: fc.constantFrom(undefined, 0.5, 4, Infinity),
+      saveEvery: fc.constantFrom(1, 1, 2, 7),
+    });
+    const seen = { undone: 0, antiMessages: 0, errors: 0 };
+    const property = fc.asyncProperty(params, fc.tuple(how, how, how, how), async (params, hows) => {
+      const common = { params, seed: params.shape, until: 15 };
+      const expected = await outcome({ ...common, list: 'linked' });
+      if (expected.counts === undefined) expect(expected.bytes).toMatch(/"process \d, at time [\d.]+: digest \d+"\]$/);
+      seen.errors += expected.counts === undefined;
+      for (const [at, executor] of EXECUTORS.entries()) {
+        const { bytes, counts } = await outcome({ ...common, ...hows[at], executor });
+        expect(bytes === expected.bytes, executor).toBe(true);
+        seen.undone += counts?.undone ?? 0;
+        seen.antiMessages += counts?.antiMessages ?? 0;
+      }
+    });
+    await fc.assert(property, { ...search(25), endOnFailure: true });
+    expect(Math.min(seen.undone, seen.antiMessages)).toBeGreaterThan(inProportion(1000));
+    expect(seen.errors).toBeGreaterThan(0);
+  },
+  3_600_000,
+);
 
 test.each(EXECUTORS)('%s gives messages by sender, time sent and order sent', async (executor) => {
   const { records } = await run(scripted, { params: { name: 'order' }, executor, threads: 3 });

@@ -33,7 +33,7 @@ function replayed(cwd, name, text) {
   return JSON.parse(schedsim([.../# +schedsim (.*)/.exec(text)[1].split(' '), '--json'], { cwd }).stdout);
 }
 
-test("the manual's example runs, and its observations stream as events", async ({ skip }) => {
+test("the manual's example runs, and its observations stream as events", { tags: 'slow' }, async ({ skip }) => {
   skip(spawnSync('curl', ['--version']).status !== 0, 'curl is not installed');
   const cwd = workspace();
   const { url, token } = await watch(cwd, join(root, 'traces/sample.swf'));
@@ -50,7 +50,7 @@ test("the manual's example runs, and its observations stream as events", async (
   expect([events.match(/^event: observation/gm).length, events.match(/^event: action/gm).length]).toEqual([10, 1]);
 });
 
-test('the guards', async () => {
+test('the guards', { tags: 'slow' }, async () => {
   const cwd = workspace({
     'named.js': "export default { name: 'named' };",
     'other.js': "export default { name: 'other' };",

@@ -39,7 +39,9 @@ const moves = fc.record({
   ),
 });
 
-test('however a run is steered, rewound and forked, each branch equals its saved scenario', async () => {
+test('however a run is steered, rewound and forked, each branch equals its saved scenario', {
+  tags: 'slow',
+}, async () => {
   const file = join(scratch(), 'scenario.yaml');
   const property = fc.asyncProperty(
     workloads({ units: [UNIT] }),

@@ -37,7 +37,7 @@ test('a sweep runs on the machine, and runs again when its file has changed', { 
   expect(waits()).toEqual([0, 0]);
 });
 
-test('an experiment file names a machine for all its logs, or for one', () => {
+test('an experiment file names a machine for all its logs, or for one', { tags: 'slow' }, () => {
   const { cwd, run, waits } = site();
   const traces = ['log.csv', { trace: 'log.csv', machine: 'two.conf' }];
   writeFileSync(join(cwd, 'e.yaml'), JSON.stringify({ traces, policies: ['easy'], machine: 'one.conf' }));

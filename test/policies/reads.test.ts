@@ -57,7 +57,7 @@ describe.each(WHEN)('a policy that reads %s', (_, policy) => {
     expect(sweep(cwd, both)).toEqual({ waits: [BACKFILLED, BACKFILLED], reused: true, stderr: '' });
   });
 
-  test('is not served the result of a twin that was swept before it', () => {
+  test('is not served the result of a twin that was swept before it', { tags: 'slow' }, () => {
     const cwd = project(twins);
     schedsim(['sweep', 'log.swf', '--out', 'out', '--policy', 'b/p.ts'], { cwd });
     expect(sweep(cwd).waits).toEqual([HELD_BACK]);
@@ -165,7 +165,7 @@ test('a policy may keep a diary of its own, and list the folder that the results
   expect(sweep(project({ 'a/p.ts': atLoad(limit) }))).toEqual({ waits: [BACKFILLED], reused: false, stderr: '' });
 });
 
-test("in a program, each replay's hash is of what it read, wherever that lay", async () => {
+test("in a program, each replay's hash is of what it read, wherever that lay", { tags: 'slow' }, async () => {
   const folders = [1, 2].map(() => project({ 'p.ts': atLoad(BESIDE), 'limit.txt': '30' }));
   const trace = await readTrace(join(folders[0], 'log.swf'));
   const [one, other] = await Promise.all(folders.map((folder) => loadPolicy(join(folder, 'p.ts'))));

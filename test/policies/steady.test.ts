@@ -216,7 +216,7 @@ describe('a slow run', () => {
       .join();
   const refusing = { classOf: () => 0, mayBackfill: () => false };
 
-  test('says what to declare', () => {
+  test('says what to declare', { tags: 'slow' }, () => {
     expect(adviceFor(refusing)).toMatch(/mayBackfill is asked again.*add "steady: true"/);
     expect(adviceFor({ priority: () => 0, mayBackfill: false })).toMatch(/priority is asked in order.*"steady: true"/);
   });

@@ -55,7 +55,7 @@ test('a search that was stopped resumes from its runs', { tags: 'slow' }, async 
   expect(filesIn(cwd, 'schedsim-tuning')).toEqual(filesIn(cwd, 'whole'));
 });
 
-test("slurm starts from the site's values, counts minutes, and ends with lines of slurm.conf", () => {
+test("slurm starts from the site's values, counts minutes, and ends with lines of slurm.conf", { tags: 'slow' }, () => {
   const conf = 'NodeName=n[1-4] CPUs=8\nSchedulerParameters=bf_interval=9000,bf_max_job_test=77\n';
   const cwd = workspace({ 'log.swf': logText(200), 'slurm.conf': conf });
   const flags = '--machine slurm.conf --policy slurm --param bf_interval=1m,9000 --param bf_window=2d --measure wait';

@@ -34,7 +34,7 @@ const planted = definePolicy({
 /** Of a log of 1,200 jobs, this holds out enough for a verdict, over enough days. */
 const LONG = { holdOut: 0.9, load: 0.25 };
 
-test('it finds a planted best value, and proves the gain', async () => {
+test('it finds a planted best value, and proves the gain', { tags: 'slow' }, async () => {
   const params = { x: '0:100', word: ['a', 'b', 'c'] };
   const options = { policy: planted, params, measure: 'wait', processors: 10_000, budget: 60, ...LONG };
   const { best, proven, test: heldOut } = await tune(await logOf(), options);

@@ -10,7 +10,7 @@ function inFolder(text = logText(10, MAINTAINED)) {
   return { run: (...args) => schedsim(args, { cwd }), read: (name) => readFileSync(join(cwd, name), 'utf8') };
 }
 
-test('the outages that validate writes close the gap, and the result is marked as fitted', () => {
+test('the outages that validate writes close the gap, and the result is marked as fitted', { tags: 'slow' }, () => {
   const { run, read } = inFolder();
   const before = run('validate', 'log', '--outages-out', 'outages.yaml').stdout;
   expect(before).toContain('The replay is far from what happened. Its mean wait is 0.00 times');
